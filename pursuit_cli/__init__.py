@@ -1,0 +1,1 @@
+"""The `pursuit` command, a module per subcommand."""

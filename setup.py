@@ -1,0 +1,17 @@
+"""Installs with pip what CMakeLists.txt installs with colcon. Metadata is in setup.cfg."""
+
+from pathlib import Path
+
+from setuptools import setup
+
+SHARE = "share/pursuit_bringup"
+FOLDERS = ("config", "firmware", "launch", "msg")
+
+setup(
+    data_files=[
+        (f"{SHARE}/{path.parent.as_posix()}", [path.as_posix()])
+        for folder in FOLDERS
+        for path in sorted(Path(folder).rglob("*.*"))
+        if path.is_file() and path.suffix != ".pyc"
+    ]
+)
