@@ -1,0 +1,47 @@
+"""What the evader knows, and the one method a strategy overrides."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pursuit_core.arena import WALL_NORMALS, Arena
+from pursuit_core.arrays import Floats, Integers, Memory, Points, unit
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvaderView:
+    """The evader sees everyone. `pursuers` has one more axis than `position`, the last."""
+
+    time: float
+    position: Points
+    facing: Points
+    speed: float
+    pursuers: Points
+    pursuer_speeds: Floats
+    capture_radius: float
+    time_step: float
+    arena: Arena | None
+    seed: Integers
+
+    @property
+    def offsets(self) -> Points:
+        """The pursuers' positions relative to the evader."""
+        return self.pursuers - np.asarray(self.position)[..., None]
+
+    def run(self, direction: Points) -> Points:
+        """Top speed along `direction`, bent away from walls within three capture radii."""
+        direction = unit(direction)
+        if self.arena:
+            reach = min(3 * self.capture_radius, self.arena.width / 4, self.arena.height / 4)
+            nearness = np.maximum(1 - self.arena.wall_distances(self.position) / reach, 0)
+            direction = direction - 1.5 * (nearness * WALL_NORMALS).sum(axis=-1)
+        return self.speed * unit(direction, self.facing)
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """Subclass this. A dataclass's fields become the strategy's options in a scenario."""
+
+    def velocity(self, view: EvaderView, memory: Memory) -> Points:
+        """The wanted arena-frame velocity in m/s. `memory` is empty when a game starts."""
+        raise NotImplementedError(f"{type(self).__name__} must define velocity(view, memory)")

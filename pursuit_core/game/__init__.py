@@ -1,0 +1,1 @@
+"""The game's parts, shared by the nodes, the offline simulator and the batch study."""

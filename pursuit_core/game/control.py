@@ -1,0 +1,127 @@
+"""Law, then ring keeping, then guard, then wheels: the one path from poses to a command."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pursuit_core.arrays import Floats, Integers, Memory, Points, clip_length
+from pursuit_core.drive import Command
+from pursuit_core.errors import FaultError
+from pursuit_core.evaders import EvaderView
+from pursuit_core.game.neighbourhood import angular_neighbours, nearby_positions
+from pursuit_core.game.world import Poses
+from pursuit_core.laws import Neighbour, View
+from pursuit_core.scenario import Scenario
+
+
+class PursuerControl:
+    """One game's controller for one pursuer, or for an array of them."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.law = scenario.build_law()
+        self.memory: Memory = {}
+
+    def view(self, **sensed: Any) -> View:
+        """Completes what was sensed with the rules that every pursuer is told."""
+        return View(
+            evader_speed=self.scenario.evader.max_speed,
+            capture_radius=self.scenario.capture_radius,
+            time_step=self.scenario.time_step,
+            delay=self.scenario.sensing.delay,
+            **sensed,
+        )
+
+    def command(self, view: View, *, polygon: Points, nearby: Points) -> Command:
+        """`polygon` and `nearby` are other pursuers' positions, on one more axis than the view."""
+        scenario = self.scenario
+        velocity = _decide(f"law {scenario.law.name}", self.law.velocity, view, self.memory)
+        if scenario.ring:
+            force = scenario.ring.force(view.position, polygon, nearby)
+            velocity = scenario.ring.correct(velocity, force, view.speed)
+        return _follow(scenario, velocity, Poses(view.position, view.facing), view.speed, nearby)
+
+    def team_command(self, time: float, poses: Poses, polygon: Integers) -> Command:
+        """Every pursuer's command, each from its own view. `polygon` indexes the pursuers."""
+        pursuers, evader = poses.position[..., :-1], poses.position[..., -1:]
+        speeds, around = self.scenario.speeds[:-1], angular_neighbours(pursuers - evader)
+
+        def neighbour(index: Integers, gap: Floats) -> Neighbour:
+            return Neighbour(np.take_along_axis(pursuers, index, axis=-1), speeds[index], gap)
+
+        view = self.view(
+            time=time,
+            position=pursuers,
+            facing=poses.facing[..., :-1],
+            speed=speeds,
+            evader=evader,
+            counter_clockwise=neighbour(around.counter_clockwise, around.counter_clockwise_gap),
+            clockwise=neighbour(around.clockwise, around.clockwise_gap),
+        )
+        return self.command(
+            view,
+            polygon=np.take_along_axis(pursuers[..., None, :], polygon, axis=-1),
+            nearby=nearby_positions(pursuers, self.scenario.sensing_range),
+        )
+
+
+class EvaderControl:
+    """One game's controller for the evader. Its guard minds the walls only."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.strategy = scenario.build_strategy()
+        self.memory: Memory = {}
+
+    def command(self, time: float, poses: Poses, seeds: Integers) -> Command:
+        scenario = self.scenario
+        own = Poses(poses.position[..., -1], poses.facing[..., -1])
+        view = EvaderView(
+            time=time,
+            position=own.position,
+            facing=own.facing,
+            speed=scenario.evader.max_speed,
+            pursuers=poses.position[..., :-1],
+            pursuer_speeds=scenario.speeds[:-1],
+            capture_radius=scenario.capture_radius,
+            time_step=scenario.time_step,
+            arena=scenario.arena,
+            seed=seeds,
+        )
+        name = f"strategy {scenario.evader.strategy.name}"
+        velocity = _decide(name, self.strategy.velocity, view, self.memory)
+        return _follow(scenario, velocity, own, scenario.speeds[-1], poses.position[..., :0])
+
+    def fence(self, command: Command, poses: Poses) -> Command:
+        """A driver's command, held to the evader's top speed and inside the arena."""
+        command = self.scenario.drive.limit(command, self.scenario.speeds[-1])
+        if clearance := self.scenario.clearance:
+            barriers = clearance.barriers(poses.position[..., -1], poses.position[..., :0])
+            return barriers.brake(command, poses.facing[..., -1])
+        return command
+
+
+def _decide(
+    name: str, decide: Callable[[Any, Memory], Points], view: View | EvaderView, memory: Memory
+) -> Points:
+    """Calls what may be a user's code, and lets nothing but finite velocities through."""
+    try:
+        velocity = np.broadcast_to(decide(view, memory), np.shape(view.position))
+        finite = np.isfinite(velocity).all()
+    except Exception as error:
+        raise FaultError(f"{name} failed at {view.time:.2f} s: {error!r}") from error
+    if not finite:
+        raise FaultError(f"{name} gave a NaN or infinite velocity at {view.time:.2f} s")
+    return velocity
+
+
+def _follow(
+    scenario: Scenario, velocity: Points, own: Poses, speed: Floats, others: Points
+) -> Command:
+    velocity = clip_length(velocity, speed)
+    if scenario.clearance is None:
+        return scenario.drive.steer(velocity, own.facing, speed)
+    barriers = scenario.clearance.barriers(own.position, others)
+    velocity = clip_length(barriers.deflect(velocity), speed)
+    return barriers.brake(scenario.drive.steer(velocity, own.facing, speed), own.facing)

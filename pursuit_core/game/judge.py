@@ -1,0 +1,81 @@
+"""When a game is over, and who won."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pursuit_core.arrays import Floats, Integers, Points
+from pursuit_core.geometry import entry_fraction
+from pursuit_core.scenario import Scenario
+
+# A verdict's `code` indexes this.
+PHASES = ("running", "captured", "escaped", "timeout")
+RUNNING, CAPTURED, ESCAPED, TIMEOUT = range(4)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`outcome` is captured, escaped, timeout, stopped or fault; the last two have a `cause`."""
+
+    outcome: str
+    time: float
+    captured_by: str | None = None
+    cause: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        captor = f" by {self.captured_by}" if self.captured_by else ""
+        cause = f": {self.cause}" if self.cause else ""
+        return f"{self.outcome}{captor} at {self.time:.2f} s{cause}"
+
+
+class Verdict(NamedTuple):
+    """One entry per game. `captor` indexes the pursuers, and counts only for a capture."""
+
+    code: Integers
+    time: Floats
+    captor: Integers
+
+    def result(self, scenario: Scenario) -> Result:
+        """The result of a single, finished game."""
+        captor = scenario.names[int(self.captor)] if self.code == CAPTURED else None
+        return Result(PHASES[int(self.code)], float(self.time), captor)
+
+
+class Judge:
+    """Follows the positions frame by frame. A capture between two frames counts.
+
+    In the open plane the evader has escaped once every pursuer is beyond `escape_distance`: by
+    default twice the largest starting range, and at least ten capture radii.
+    """
+
+    def __init__(self, scenario: Scenario, positions: Points) -> None:
+        self.scenario = scenario
+        self.time = 0.0
+        self.offsets = positions[..., :-1] - positions[..., -1:]
+        default = np.maximum(2 * np.abs(self.offsets).max(axis=-1), 10 * scenario.capture_radius)
+        given = scenario.escape_distance or (np.inf if scenario.arena else None)
+        self.escape_distance = default if given is None else np.full_like(default, given)
+
+    def update(self, time: float, positions: Points) -> Verdict:
+        limit, offsets = self.scenario.time_limit, positions[..., :-1] - positions[..., -1:]
+        fractions = entry_fraction(self.offsets, offsets, self.scenario.capture_radius)
+        first = fractions.min(axis=-1)
+        moment = self.time + np.minimum(first, 1) * (time - self.time)
+        captured = (first <= 1) & (moment <= limit + 1e-9)
+        escaped = np.abs(offsets).min(axis=-1) > self.escape_distance
+        otherwise = TIMEOUT if time >= limit - 1e-9 else RUNNING
+        self.time, self.offsets = time, offsets
+        return Verdict(
+            np.where(captured, CAPTURED, np.where(escaped, ESCAPED, otherwise)),
+            np.minimum(moment, limit),
+            fractions.argmin(axis=-1),
+        )
+
+    def keep(self, games: NDArray[np.bool_]) -> None:
+        """Drops the other games from a batch."""
+        self.offsets, self.escape_distance = self.offsets[games], self.escape_distance[games]

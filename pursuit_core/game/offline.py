@@ -1,0 +1,90 @@
+"""Plays games without ROS: one with its trajectory, or a batch for the outcomes."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pursuit_core.arrays import Integers, Points
+from pursuit_core.drive import Command
+from pursuit_core.errors import FaultError
+from pursuit_core.game.control import EvaderControl, PursuerControl
+from pursuit_core.game.judge import RUNNING, Judge, Result, Verdict
+from pursuit_core.game.neighbourhood import polygon_neighbours
+from pursuit_core.game.trajectory import Trajectory
+from pursuit_core.game.world import World
+from pursuit_core.scenario import Scenario
+
+
+class Games:
+    """Games of one scenario in lockstep. `starts` (..., robots) and `seeds` (...) vary them."""
+
+    def __init__(
+        self, scenario: Scenario, *, starts: Points | None = None, seeds: Integers | None = None
+    ) -> None:
+        self.scenario = scenario
+        self.world = World(scenario, starts=starts, seeds=seeds)
+        self.pursuers = PursuerControl(scenario)
+        self.evader = EvaderControl(scenario)
+        self.judge = Judge(scenario, self.world.poses.position)
+        self.polygon = polygon_neighbours(self.judge.offsets)[..., : 2 if scenario.ring else 0]
+
+    @property
+    def time(self) -> float:
+        return self.world.steps * self.scenario.time_step
+
+    def verdict(self) -> Verdict:
+        """Judges the true positions, and the motion since the last verdict."""
+        return self.judge.update(self.time, self.world.poses.position)
+
+    def step(self) -> Command:
+        """Moves everyone by one time step, and returns the commands they followed."""
+        sensed = self.world.sense()
+        team = self.pursuers.team_command(self.time, sensed, self.polygon)
+        evader = self.evader.command(self.time, sensed, self.world.seeds)
+        command = Command(
+            np.concatenate([team.linear, evader.linear[..., None]], axis=-1),
+            np.concatenate([team.angular, evader.angular[..., None]], axis=-1),
+        )
+        self.world.advance(command, self.scenario.time_step)
+        return command
+
+    def keep(self, games: NDArray[np.bool_]) -> None:
+        """Drops the other games from a batch."""
+        self.world.keep(games)
+        self.judge.keep(games)
+        self.polygon = self.polygon[games]
+        for memory in (self.pursuers.memory, self.evader.memory):
+            memory.update({key: value[games] for key, value in memory.items() if np.ndim(value)})
+
+
+def simulate(
+    scenario: Scenario, *, progress: Callable[[], object] = lambda: None
+) -> tuple[Trajectory, Result]:
+    """Plays one game to its end. `progress` is called after each step."""
+    game = Games(scenario)
+    shape = (scenario.steps + 1, len(scenario.robots))
+    position, heading = np.zeros(shape, complex), np.zeros(shape)
+    linear, angular = np.zeros(shape, complex), np.zeros(shape)
+    while True:
+        sample, poses = game.world.steps, game.world.poses
+        position[sample], heading[sample] = poses.position, np.angle(poses.facing)
+        verdict = game.verdict()
+        if verdict.code != RUNNING:
+            result = verdict.result(scenario)
+            break
+        try:
+            linear[sample], angular[sample] = game.step()
+        except FaultError as error:
+            result = Result("fault", game.time, cause=str(error))
+            break
+        progress()
+    played = slice(sample + 1)
+    trajectory = Trajectory(
+        names=scenario.names,
+        time=np.arange(sample + 1) * scenario.time_step,
+        position=position[played],
+        heading=heading[played],
+        command=Command(linear[played], angular[played]),
+    )
+    return trajectory, result

@@ -1,0 +1,69 @@
+"""Simulated robots, and the late, noisy poses that a camera would report of them."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pursuit_core import seeded
+from pursuit_core.arrays import Integers, Points
+from pursuit_core.drive import Command
+from pursuit_core.scenario import Scenario
+
+_POSITION_STREAM, _HEADING_STREAM = 2, 3
+
+
+class Poses(NamedTuple):
+    """Every robot at one instant; the last axis runs over the pursuers, then the evader."""
+
+    position: Points
+    facing: Points
+
+
+class World:
+    """All robots move at once, by forward Euler. Walls stop them; other robots do not."""
+
+    def __init__(
+        self, scenario: Scenario, *, starts: Points | None = None, seeds: Integers | None = None
+    ) -> None:
+        self.scenario = scenario
+        position = scenario.start_positions if starts is None else starts
+        self.seeds = np.full(position.shape[:-1], scenario.seed) if seeds is None else seeds
+        self.poses = Poses(position, scenario.start_facing(position))
+        self.motion = Command(np.zeros_like(position), np.zeros(position.shape))
+        self.steps = 0
+        self._history = deque([self.poses], maxlen=scenario.delay_steps + 1)
+
+    def advance(self, command: Command, duration: float) -> None:
+        scenario, (position, facing) = self.scenario, self.poses
+        command = scenario.drive.limit(command, scenario.speeds)
+        self.motion = scenario.drive.respond(self.motion, command, duration)
+        position = position + self.motion.linear * facing * duration
+        if scenario.arena:
+            position = scenario.arena.confine(position, scenario.robot_radius)
+        if self.motion.angular.any():
+            facing = facing * np.exp(1j * duration * self.motion.angular)
+        self.poses = Poses(position, facing)
+        self.steps += 1
+        self._history.append(self.poses)
+
+    def sense(self) -> Poses:
+        """The poses of `sensing.delay` ago (the start, at first), with seeded noise."""
+        sensing, (position, facing) = self.scenario.sensing, self._history[0]
+        seeds, robots = self.seeds[..., None], np.arange(position.shape[-1])
+        if sensing.noise:
+            error = seeded.normal_points(seeds, _POSITION_STREAM, self.steps, robots)
+            position = position + sensing.noise * error
+        if sensing.heading_noise:
+            error = seeded.normal_points(seeds, _HEADING_STREAM, self.steps, robots)
+            facing = facing * np.exp(1j * sensing.heading_noise * error.real)
+        return Poses(position, facing)
+
+    def keep(self, games: NDArray[np.bool_]) -> None:
+        """Drops the other games from a batch."""
+        self.seeds = self.seeds[games]
+        self.motion = Command(self.motion.linear[games], self.motion.angular[games])
+        kept = (Poses(poses.position[games], poses.facing[games]) for poses in self._history)
+        self._history = deque(kept, maxlen=self._history.maxlen)
+        self.poses = self._history[-1]

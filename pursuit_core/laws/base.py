@@ -1,0 +1,44 @@
+"""What a pursuer may know, and the one method a law overrides."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pursuit_core.arrays import Floats, Memory, Points
+
+
+class Neighbour(NamedTuple):
+    """The next pursuer round the evader. `gap` is the angle to it, in [0, 2π]."""
+
+    position: Points
+    speed: Floats
+    gap: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """One pursuer's knowledge. Arrays broadcast together, over any leading batch axes.
+
+    Positions are x + iy in metres, as sensed `delay` seconds ago. Speeds are top speeds.
+    `time` counts seconds of play. A lone pursuer is its own neighbour, 2π away.
+    """
+
+    time: float
+    position: Points
+    facing: Points
+    speed: Floats
+    evader: Points
+    evader_speed: float
+    counter_clockwise: Neighbour
+    clockwise: Neighbour
+    capture_radius: float
+    time_step: float
+    delay: float
+
+
+@dataclass(frozen=True)
+class Law:
+    """Subclass this. A dataclass's fields become the law's options in a scenario."""
+
+    def velocity(self, view: View, memory: Memory) -> Points:
+        """The wanted arena-frame velocity in m/s. `memory` is empty when a game starts."""
+        raise NotImplementedError(f"{type(self).__name__} must define velocity(view, memory)")

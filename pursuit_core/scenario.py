@@ -1,0 +1,227 @@
+"""The scenario file: who plays, where, and by which rules. Units are metres, seconds, radians."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pursuit_core.arena import Arena
+from pursuit_core.arrays import Floats, Points, unit
+from pursuit_core.choice import Choice
+from pursuit_core.drive import DifferentialDrive, PointDrive, Wheels
+from pursuit_core.errors import InputError
+from pursuit_core.evaders import STRATEGIES, Strategy
+from pursuit_core.geometry import occupied_angle
+from pursuit_core.guard import Clearance, Guard
+from pursuit_core.laws import LAWS, Law
+from pursuit_core.laws.ring import Ring
+from pursuit_core.resources import find_config
+from pursuit_core.settings import (
+    MAX_MAGNITUDE,
+    check_version,
+    derived,
+    plain_settings,
+    read_settings,
+    setting,
+)
+from pursuit_core.yaml_file import dump_yaml, load_yaml
+
+FORMAT_VERSION = 1
+MAX_PURSUERS = 500
+MAX_NAME_LENGTH = 40
+MAX_STEPS = 1_000_000
+MAX_SAMPLES = 10_000_000
+MAX_DELAY_STEPS = 1000
+
+_TINY = 1e-6
+_ROBOT_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
+_RESERVED_NAMES = ("game", "replay")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robot:
+    name: str
+    position: complex
+    max_speed: float = setting(minimum=_TINY, maximum=MAX_MAGNITUDE)
+    heading: float | None = setting(None, minimum=-2 * math.tau, maximum=2 * math.tau)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evader(Robot):
+    name: str = "evader"
+    strategy: Choice = setting(Choice("paper"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensing:
+    """Simulated imperfection of the poses, and how far a pursuer senses other pursuers."""
+
+    delay: float = setting(0.0, minimum=0)
+    noise: float = setting(0.0, minimum=0, maximum=MAX_MAGNITUDE)
+    heading_noise: float = setting(0.0, minimum=0, maximum=math.pi)
+    range: float | None = setting(None, minimum=0, maximum=MAX_MAGNITUDE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    version: int = FORMAT_VERSION
+    law: Choice = setting(Choice("paper"))
+    capture_radius: float = setting(minimum=_TINY, maximum=MAX_MAGNITUDE)
+    time_step: float = setting(0.1, minimum=_TINY, maximum=3600)
+    time_limit: float = setting(120.0, above=0)
+    escape_distance: float | None = setting(None, above=0)
+    seed: int = setting(0, minimum=0, maximum=2**63 - 1)
+    arena: Arena | None = None
+    robot_radius: float = setting(0.0, minimum=0, maximum=MAX_MAGNITUDE)
+    wheels: Wheels | None = None
+    sensing: Sensing = setting(Sensing())
+    ring: Ring | None = None
+    guard: bool | Guard = False
+    evader: Evader
+    pursuers: tuple[Robot, ...] = setting(max_items=MAX_PURSUERS)
+    path: Path | None = derived()
+
+    @property
+    def robots(self) -> tuple[Robot, ...]:
+        """The pursuers, then the evader: the order of every robot axis."""
+        return (*self.pursuers, self.evader)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(robot.name for robot in self.robots)
+
+    @cached_property
+    def speeds(self) -> Floats:
+        return np.array([robot.max_speed for robot in self.robots], dtype=float)
+
+    @cached_property
+    def occupied_angles(self) -> Floats:
+        return occupied_angle(self.speeds[:-1] / self.speeds[-1])
+
+    @property
+    def start_positions(self) -> Points:
+        return np.array([robot.position for robot in self.robots], dtype=complex)
+
+    def start_facing(self, positions: Points) -> Points:
+        """Unless given a heading, wheeled pursuers face the evader and the rest face +x."""
+        facing = np.ones_like(positions)
+        if self.wheels:
+            facing = unit(positions[..., -1:] - positions, 1 + 0j)
+        for index, robot in enumerate(self.robots):
+            if robot.heading is not None:
+                facing[..., index] = np.exp(1j * robot.heading)
+        return facing
+
+    @property
+    def steps(self) -> int:
+        return max(1, math.ceil(self.time_limit / self.time_step - 1e-9))
+
+    @property
+    def delay_steps(self) -> int:
+        return round(self.sensing.delay / self.time_step)
+
+    @cached_property
+    def drive(self) -> PointDrive:
+        if self.wheels is None:
+            return PointDrive()
+        return DifferentialDrive(self.wheels, latency=self.sensing.delay + self.time_step)
+
+    @cached_property
+    def clearance(self) -> Clearance | None:
+        """The guard, if it is on. Its horizon covers twice the latency and the time to stop."""
+        if not self.guard:
+            return None
+        margin = self.guard.margin if isinstance(self.guard, Guard) else None
+        stopping = self.speeds.max() / self.wheels.max_acceleration if self.wheels else 0.0
+        return Clearance(
+            arena=self.arena,
+            radius=self.robot_radius,
+            margin=self.robot_radius / 2 if margin is None else margin,
+            horizon=2 * (self.sensing.delay + self.time_step) + float(stopping),
+        )
+
+    @property
+    def sensing_range(self) -> float:
+        """How far other pursuers matter: beyond it neither the ring nor the guard reacts."""
+        repel = self.ring.repel_distance if self.ring else 0.0
+        guard = self.clearance.reach(float(self.speeds[:-1].max())) if self.clearance else 0.0
+        limit = math.inf if self.sensing.range is None else self.sensing.range
+        return min(max(repel, guard), limit)
+
+    def build_law(self) -> Law:
+        return self.law.build(Law, LAWS, beside=self.path, key="law")
+
+    def build_strategy(self) -> Strategy:
+        choice = self.evader.strategy
+        return choice.build(Strategy, STRATEGIES, beside=self.path, key="evader.strategy")
+
+    def playing(self, *, law: str = "", strategy: str = "") -> "Scenario":
+        """This scenario with a built-in law or strategy swapped in. Its own keep their options.
+
+        These names arrive over the network, so they never select a Python file.
+        """
+        scenario = self
+        if law and law != self.law.name:
+            scenario = replace(scenario, law=Choice.built_in(law, LAWS, "law"))
+        if strategy and strategy != self.evader.strategy.name:
+            choice = Choice.built_in(strategy, STRATEGIES, "evader strategy")
+            scenario = replace(scenario, evader=replace(self.evader, strategy=choice))
+        return scenario
+
+    def to_yaml(self) -> str:
+        return dump_yaml(plain_settings(self))
+
+
+def _problems(scenario: Scenario) -> Iterator[str]:
+    """Why a scenario cannot be played. One that only describes a foreign bag need not be."""
+    if not scenario.pursuers:
+        yield "pursuers: the list is empty; add at least one"
+    for name, count in Counter(scenario.names).items():
+        if count > 1:
+            yield f"name: {count} robots are called {name[:60]!r}; rename one"
+        if name in _RESERVED_NAMES:
+            yield f"name: {name!r} is kept for our own topics; choose another"
+        if len(name) > MAX_NAME_LENGTH or not _ROBOT_NAME.fullmatch(name):
+            yield (
+                f"name: {name[:60]!r} cannot name a ROS topic; start with a letter and use up to"
+                f" {MAX_NAME_LENGTH} letters, digits and single underscores"
+            )
+    steps, robots = scenario.time_limit / scenario.time_step, len(scenario.robots)
+    if steps > MAX_STEPS or steps * robots > MAX_SAMPLES:
+        yield (
+            f"time_limit: {steps:.3g} steps of {robots} robots is past the limit of {MAX_STEPS}"
+            f" steps or {MAX_SAMPLES} poses; lower it or raise time_step"
+        )
+    if scenario.sensing.delay > MAX_DELAY_STEPS * scenario.time_step:
+        yield f"sensing.delay: must be at most {MAX_DELAY_STEPS} time steps"
+    if arena := scenario.arena:
+        room = arena.wall_distances(scenario.start_positions).min(axis=-1)
+        if room.min() < scenario.robot_radius - 1e-9:
+            yield (
+                f"position: {scenario.names[room.argmin()]} starts outside the arena, which spans"
+                f" x ±{arena.width / 2:g} and y ±{arena.height / 2:g}; move it in"
+            )
+
+
+def parse_scenario(document: dict[Any, Any], source: str) -> Scenario:
+    """Validates parsed YAML. The law and strategy are not looked up, so no user code runs."""
+    check_version(document, FORMAT_VERSION, source)
+    scenario = read_settings(Scenario, document, source)
+    if problem := next(_problems(scenario), None):
+        raise InputError(f"{source}: {problem}")
+    return scenario
+
+
+def load_scenario(name_or_path: Path | str) -> Scenario:
+    """Reads a bundled scenario by bare name, or a file, and checks its law and strategy."""
+    path = find_config("scenarios", name_or_path)
+    scenario = replace(parse_scenario(load_yaml(path), str(path)), path=path)
+    scenario.build_law()
+    scenario.build_strategy()
+    return scenario
