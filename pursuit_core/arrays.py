@@ -1,4 +1,9 @@
-"""Array types. A point or vector is the complex number x + iy, so a rotation is a product."""
+"""Array types. A point or vector is the complex number x + iy, so a rotation is a product.
+
+A batch of games has shape (games, robots) and is stored in Fortran order. NumPy's inner loops then
+run over thousands of games instead of a few robots, which is several times faster. Any order
+gives the same results.
+"""
 
 from typing import Any
 
@@ -24,6 +29,45 @@ def dot(first: Points, second: Points) -> Floats:
     return first.real * second.real + first.imag * second.imag
 
 
+def cross(first: Points, second: Points) -> Floats:
+    """Positive when `second` points counter-clockwise of `first`."""
+    return first.real * second.imag - first.imag * second.real
+
+
 def clip_length(vector: Points, limit: Floats | float) -> Points:
     """Shortens the vectors that are longer than a positive `limit`."""
     return vector * (limit / np.maximum(np.abs(vector), limit))
+
+
+def total(values: NDArray[Any]) -> NDArray[Any]:
+    """The sum over the last axis. Unlike `sum`, it rounds alike for one game and for a batch."""
+    result = np.zeros(values.shape[:-1], values.dtype)
+    for index in range(values.shape[-1]):
+        result += values[..., index]
+    return result
+
+
+def _flat(index: Integers) -> Integers:
+    """Where each last-axis index of a (games, robots) array lies in its Fortran-order storage."""
+    return index.T * len(index) + np.arange(len(index))
+
+
+def pick(values: NDArray[Any], index: Integers) -> NDArray[Any]:
+    """`take_along_axis` on the last axis, for indices from zero up; faster for a batch."""
+    if values.ndim != 2:
+        return np.take_along_axis(values, index, axis=-1)
+    return values.ravel("F").take(_flat(index)).T
+
+
+def inverse_order(index: Integers) -> Integers:
+    """The permutation that undoes `index`, along the last axis."""
+    if index.ndim != 2:
+        return np.argsort(index, axis=-1)
+    inverse = np.empty(index.size, index.dtype)
+    inverse[_flat(index)] = np.arange(index.shape[-1])[:, None]
+    return inverse.reshape(index.shape, order="F")
+
+
+def keep_games(values: NDArray[Any], games: NDArray[np.bool_]) -> NDArray[Any]:
+    """`values[games]`, in Fortran order."""
+    return np.asfortranarray(values[games])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pursuit_core.arrays import Floats, Integers, Points, dot
+from pursuit_core.arrays import Floats, Integers, Points, dot, pick
 
 
 class BearingOrder(NamedTuple):
@@ -37,9 +37,11 @@ def bearing_order(offsets: Points) -> BearingOrder:
     """Sorts pursuers, given relative to the evader. The gaps sum to 2π; ties go by index."""
     # Adding zero turns -0.0 into 0.0, so that equal bearings never land on both sides of ±π.
     bearing = np.angle(offsets + 0j)
-    index = np.argsort(bearing, axis=-1, kind="stable")
-    bearing = np.take_along_axis(bearing, index, axis=-1)
-    return BearingOrder(index, bearing, np.diff(bearing, append=bearing[..., :1] + math.tau))
+    index = np.asfortranarray(np.argsort(bearing, axis=-1, kind="stable"))
+    bearing = pick(bearing, index)
+    following = np.roll(bearing, -1, axis=-1)
+    following[..., -1] += math.tau
+    return BearingOrder(index, bearing, following - bearing)
 
 
 def coverage_angles(order: BearingOrder, occupied: Floats) -> Floats:

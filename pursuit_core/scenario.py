@@ -66,6 +66,7 @@ class Sensing:
     noise: float = setting(0.0, minimum=0, maximum=MAX_MAGNITUDE)
     heading_noise: float = setting(0.0, minimum=0, maximum=math.pi)
     range: float | None = setting(None, minimum=0, maximum=MAX_MAGNITUDE)
+    exact_evader: bool = False  # offline only: the evader is spared the delay and the noise
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,8 @@
 
 from pursuit_core.evaders.base import EvaderView, Strategy
 from pursuit_core.evaders.basic import Gap, Manual, PaperEvader, Repulsion, Still, Wander
+from pursuit_core.evaders.dodging import Feint, Slide
+from pursuit_core.evaders.rollout import Rollout
 
 STRATEGIES: dict[str, type[Strategy]] = {
     "paper": PaperEvader,
@@ -9,6 +11,9 @@ STRATEGIES: dict[str, type[Strategy]] = {
     "repulsion": Repulsion,
     "gap": Gap,
     "wander": Wander,
+    "feint": Feint,
+    "slide": Slide,
+    "rollout": Rollout,
     "manual": Manual,
 }
 

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from pursuit_core.arena import WALL_NORMALS, Arena
-from pursuit_core.arrays import Floats, Integers, Memory, Points, unit
+from pursuit_core.arrays import Floats, Integers, Memory, Points, total, unit
 
 
 @dataclass(frozen=True, kw_only=True)
 class EvaderView:
-    """The evader sees everyone. `pursuers` has one more axis than `position`, the last."""
+    """The evader sees everyone. `pursuers` has one more axis than `position`, the last.
+
+    `latency` is the seconds from a position being true to a change of course taking effect.
+    """
 
     time: float
     position: Points
@@ -22,6 +25,7 @@ class EvaderView:
     time_step: float
     arena: Arena | None
     seed: Integers
+    latency: float = 0.0
 
     @property
     def offsets(self) -> Points:
@@ -34,7 +38,7 @@ class EvaderView:
         if self.arena:
             reach = min(3 * self.capture_radius, self.arena.width / 4, self.arena.height / 4)
             nearness = np.maximum(1 - self.arena.wall_distances(self.position) / reach, 0)
-            direction = direction - 1.5 * (nearness * WALL_NORMALS).sum(axis=-1)
+            direction = direction - 1.5 * total(nearness * WALL_NORMALS)
         return self.speed * unit(direction, self.facing)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pursuit_core import seeded
 from pursuit_core.arena import WALL_NORMALS
-from pursuit_core.arrays import Memory, Points, dot, unit
+from pursuit_core.arrays import Floats, Memory, Points, dot, pick, total, unit
 from pursuit_core.evaders.base import EvaderView, Strategy
 from pursuit_core.geometry import bearing_order, coverage_angles, occupied_angle
 from pursuit_core.settings import setting
@@ -33,7 +33,7 @@ class PaperEvader(Strategy):
     gain: float = setting(140.0, above=0, maximum=1e9)
 
     def velocity(self, view: EvaderView, memory: Memory) -> Points:
-        return view.speed * unit(view.position - self.gain * unit(view.offsets).sum(axis=-1))
+        return view.speed * unit(view.position - self.gain * total(unit(view.offsets)))
 
 
 @dataclass(frozen=True)
@@ -44,27 +44,29 @@ class Repulsion(Strategy):
 
     def velocity(self, view: EvaderView, memory: Memory) -> Points:
         offsets = view.offsets
-        push = -(offsets * (1 / np.maximum(dot(offsets, offsets), 1e-18))).sum(axis=-1)
+        push = -total(offsets * (1 / np.maximum(dot(offsets, offsets), 1e-18)))
         if view.arena:
             distances = np.maximum(view.arena.wall_distances(view.position), 1e-9)
-            push = push - self.wall_weight * (WALL_NORMALS / distances).sum(axis=-1)
+            push = push - self.wall_weight * total(WALL_NORMALS / distances)
         return view.speed * unit(push, view.facing)
 
 
-def widest_gap(view: EvaderView) -> Points:
-    """The direction through the middle of the largest coverage angle, even if none is open."""
+def widest_opening(view: EvaderView) -> tuple[Points, Floats]:
+    """The direction through the middle of the largest coverage angle, and that angle."""
     order = bearing_order(view.offsets)
     occupied = occupied_angle(view.pursuer_speeds / view.speed)
     coverage = coverage_angles(order, occupied)
     middles = order.bearing + (occupied[order.index] + coverage) / 2
     widest = coverage.argmax(axis=-1)[..., None]
-    return np.exp(1j * np.take_along_axis(middles, widest, axis=-1)[..., 0])
+    return np.exp(1j * pick(middles, widest)[..., 0]), pick(coverage, widest)[..., 0]
 
 
 @dataclass(frozen=True)
 class Gap(Strategy):
+    """Runs for the widest gap, even if none is open."""
+
     def velocity(self, view: EvaderView, memory: Memory) -> Points:
-        return view.run(widest_gap(view))
+        return view.run(widest_opening(view)[0])
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from pursuit_core.arrays import Floats, Integers, Memory, Points, clip_length
 from pursuit_core.drive import Command
 from pursuit_core.errors import FaultError
 from pursuit_core.evaders import EvaderView
-from pursuit_core.game.neighbourhood import angular_neighbours, nearby_positions
+from pursuit_core.game.neighbourhood import nearby_positions, sensed_neighbours
 from pursuit_core.game.world import Poses
-from pursuit_core.laws import Neighbour, View
+from pursuit_core.laws import View
 from pursuit_core.scenario import Scenario
 
 
@@ -45,19 +45,16 @@ class PursuerControl:
     def team_command(self, time: float, poses: Poses, polygon: Integers) -> Command:
         """Every pursuer's command, each from its own view. `polygon` indexes the pursuers."""
         pursuers, evader = poses.position[..., :-1], poses.position[..., -1:]
-        speeds, around = self.scenario.speeds[:-1], angular_neighbours(pursuers - evader)
-
-        def neighbour(index: Integers, gap: Floats) -> Neighbour:
-            return Neighbour(np.take_along_axis(pursuers, index, axis=-1), speeds[index], gap)
-
+        speeds = self.scenario.speeds[:-1]
+        counter_clockwise, clockwise = sensed_neighbours(pursuers, evader, speeds)
         view = self.view(
             time=time,
             position=pursuers,
             facing=poses.facing[..., :-1],
             speed=speeds,
             evader=evader,
-            counter_clockwise=neighbour(around.counter_clockwise, around.counter_clockwise_gap),
-            clockwise=neighbour(around.clockwise, around.clockwise_gap),
+            counter_clockwise=counter_clockwise,
+            clockwise=clockwise,
         )
         return self.command(
             view,
@@ -77,6 +74,9 @@ class EvaderControl:
     def command(self, time: float, poses: Poses, seeds: Integers) -> Command:
         scenario = self.scenario
         own = Poses(poses.position[..., -1], poses.facing[..., -1])
+        delay = 0.0 if scenario.sensing.exact_evader else scenario.sensing.delay
+        wheels = scenario.wheels
+        turning = scenario.evader.max_speed / wheels.max_acceleration if wheels else 0.0
         view = EvaderView(
             time=time,
             position=own.position,
@@ -88,6 +88,7 @@ class EvaderControl:
             time_step=scenario.time_step,
             arena=scenario.arena,
             seed=seeds,
+            latency=delay + turning,
         )
         name = f"strategy {scenario.evader.strategy.name}"
         velocity = _decide(name, self.strategy.velocity, view, self.memory)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pursuit_core.arrays import Floats, Integers, Points
+from pursuit_core.arrays import Floats, Integers, Points, keep_games
 from pursuit_core.geometry import entry_fraction
 from pursuit_core.scenario import Scenario
 
@@ -63,19 +63,27 @@ class Judge:
 
     def update(self, time: float, positions: Points) -> Verdict:
         limit, offsets = self.scenario.time_limit, positions[..., :-1] - positions[..., -1:]
-        fractions = entry_fraction(self.offsets, offsets, self.scenario.capture_radius)
-        first = fractions.min(axis=-1)
+        radius, nearest = self.scenario.capture_radius, np.abs(offsets).min(axis=-1)
+        first, captor = np.full(nearest.shape, np.inf), np.zeros(nearest.shape, int)
+        # Most games of a batch are more than a step from capture, and need no root solving.
+        close = nearest <= 2 * radius + np.abs(offsets - self.offsets).max(axis=-1)
+        if close.any():
+            fractions = entry_fraction(
+                keep_games(self.offsets, close), keep_games(offsets, close), radius
+            )
+            first[close], captor[close] = fractions.min(axis=-1), fractions.argmin(axis=-1)
         moment = self.time + np.minimum(first, 1) * (time - self.time)
         captured = (first <= 1) & (moment <= limit + 1e-9)
-        escaped = np.abs(offsets).min(axis=-1) > self.escape_distance
+        escaped = nearest > self.escape_distance
         otherwise = TIMEOUT if time >= limit - 1e-9 else RUNNING
         self.time, self.offsets = time, offsets
         return Verdict(
             np.where(captured, CAPTURED, np.where(escaped, ESCAPED, otherwise)),
             np.minimum(moment, limit),
-            fractions.argmin(axis=-1),
+            captor,
         )
 
     def keep(self, games: NDArray[np.bool_]) -> None:
         """Drops the other games from a batch."""
-        self.offsets, self.escape_distance = self.offsets[games], self.escape_distance[games]
+        self.offsets = keep_games(self.offsets, games)
+        self.escape_distance = self.escape_distance[games]

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pursuit_core.arrays import Floats, Integers, Points
+from pursuit_core.arrays import Floats, Integers, Points, inverse_order, pick
 from pursuit_core.geometry import bearing_order
+from pursuit_core.laws import Neighbour
 
 # Pads `nearby` to a rectangle with pursuers too far away to matter.
 _FAR = 1e12
@@ -22,13 +23,25 @@ class AngularNeighbours(NamedTuple):
 
 def angular_neighbours(offsets: Points) -> AngularNeighbours:
     order = bearing_order(offsets)
-    rank = np.argsort(order.index, axis=-1)
-    before, after = rank - 1, (rank + 1) % offsets.shape[-1]
-    return AngularNeighbours(
-        np.take_along_axis(order.index, after, axis=-1),
-        np.take_along_axis(order.index, before, axis=-1),
-        np.take_along_axis(order.gap, rank, axis=-1),
-        np.take_along_axis(order.gap, before, axis=-1),
+    rank = inverse_order(order.index)
+    ahead = pick(np.roll(order.index, -1, axis=-1), rank)
+    behind, gap = inverse_order(ahead), pick(order.gap, rank)
+    return AngularNeighbours(ahead, behind, gap, pick(gap, behind))
+
+
+def sensed_neighbours(
+    pursuers: Points, evader: Points, speeds: Floats
+) -> tuple[Neighbour, Neighbour]:
+    """Each pursuer's counter-clockwise and clockwise neighbour, as a law is told of them."""
+    around, alike = angular_neighbours(pursuers - evader), (speeds == speeds[0]).all()
+
+    def neighbour(index: Integers, gap: Floats) -> Neighbour:
+        # One speed for the whole batch saves a law an arcsine for every pursuer of every game.
+        return Neighbour(pick(pursuers, index), speeds if alike else speeds.take(index.T).T, gap)
+
+    return (
+        neighbour(around.counter_clockwise, around.counter_clockwise_gap),
+        neighbour(around.clockwise, around.clockwise_gap),
     )
 
 

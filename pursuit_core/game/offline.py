@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from pursuit_core.arrays import Integers, Points
+from pursuit_core.arrays import Integers, Points, keep_games
 from pursuit_core.drive import Command
 from pursuit_core.errors import FaultError
 from pursuit_core.game.control import EvaderControl, PursuerControl
@@ -41,11 +41,11 @@ class Games:
         """Moves everyone by one time step, and returns the commands they followed."""
         sensed = self.world.sense()
         team = self.pursuers.team_command(self.time, sensed, self.polygon)
-        evader = self.evader.command(self.time, sensed, self.world.seeds)
-        command = Command(
-            np.concatenate([team.linear, evader.linear[..., None]], axis=-1),
-            np.concatenate([team.angular, evader.angular[..., None]], axis=-1),
-        )
+        known = self.world.poses if self.scenario.sensing.exact_evader else sensed
+        evader = self.evader.command(self.time, known, self.world.seeds)
+        command = Command(*(np.empty_like(part) for part in self.world.motion))
+        command.linear[..., :-1], command.angular[..., :-1] = team
+        command.linear[..., -1], command.angular[..., -1] = evader
         self.world.advance(command, self.scenario.time_step)
         return command
 
@@ -55,21 +55,29 @@ class Games:
         self.judge.keep(games)
         self.polygon = self.polygon[games]
         for memory in (self.pursuers.memory, self.evader.memory):
-            memory.update({key: value[games] for key, value in memory.items() if np.ndim(value)})
+            for key, value in memory.items():
+                if np.shape(value)[:1] == games.shape:
+                    memory[key] = keep_games(value, games)
+                elif np.ndim(value):
+                    raise FaultError(
+                        f"memory[{key!r}] has shape {np.shape(value)}; keep a single number, or an"
+                        " array whose first axis runs over the games, as the view's do"
+                    )
 
 
 def simulate(
     scenario: Scenario, *, progress: Callable[[], object] = lambda: None
 ) -> tuple[Trajectory, Result]:
     """Plays one game to its end. `progress` is called after each step."""
-    game = Games(scenario)
+    # NumPy rounds scalars and arrays differently. A batch of one replays a study's game exactly.
+    game = Games(scenario, starts=scenario.start_positions[None])
     shape = (scenario.steps + 1, len(scenario.robots))
     position, heading = np.zeros(shape, complex), np.zeros(shape)
     linear, angular = np.zeros(shape, complex), np.zeros(shape)
     while True:
         sample, poses = game.world.steps, game.world.poses
         position[sample], heading[sample] = poses.position, np.angle(poses.facing)
-        verdict = game.verdict()
+        verdict = Verdict(*(part[0] for part in game.verdict()))
         if verdict.code != RUNNING:
             result = verdict.result(scenario)
             break

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pursuit_core import seeded
-from pursuit_core.arrays import Integers, Points
+from pursuit_core.arrays import Integers, Points, keep_games
 from pursuit_core.drive import Command
 from pursuit_core.scenario import Scenario
 
@@ -28,10 +28,10 @@ class World:
         self, scenario: Scenario, *, starts: Points | None = None, seeds: Integers | None = None
     ) -> None:
         self.scenario = scenario
-        position = scenario.start_positions if starts is None else starts
+        position = scenario.start_positions if starts is None else np.asfortranarray(starts)
         self.seeds = np.full(position.shape[:-1], scenario.seed) if seeds is None else seeds
         self.poses = Poses(position, scenario.start_facing(position))
-        self.motion = Command(np.zeros_like(position), np.zeros(position.shape))
+        self.motion = Command(np.zeros_like(position), np.zeros_like(position.real))
         self.steps = 0
         self._history = deque([self.poses], maxlen=scenario.delay_steps + 1)
 
@@ -51,19 +51,22 @@ class World:
     def sense(self) -> Poses:
         """The poses of `sensing.delay` ago (the start, at first), with seeded noise."""
         sensing, (position, facing) = self.scenario.sensing, self._history[0]
-        seeds, robots = self.seeds[..., None], np.arange(position.shape[-1])
         if sensing.noise:
-            error = seeded.normal_points(seeds, _POSITION_STREAM, self.steps, robots)
-            position = position + sensing.noise * error
+            position = position + sensing.noise * self._error(_POSITION_STREAM)
         if sensing.heading_noise:
-            error = seeded.normal_points(seeds, _HEADING_STREAM, self.steps, robots)
-            facing = facing * np.exp(1j * sensing.heading_noise * error.real)
+            facing = facing * np.exp(1j * sensing.heading_noise * self._error(_HEADING_STREAM).real)
         return Poses(position, facing)
+
+    def _error(self, stream: int) -> Points:
+        robots = np.arange(len(self.scenario.robots))
+        # Drawn robot by robot, which gives a batch its Fortran order.
+        robots = robots.reshape(-1, *[1] * self.seeds.ndim)
+        return np.moveaxis(seeded.normal_points(self.seeds, stream, self.steps, robots), 0, -1)
 
     def keep(self, games: NDArray[np.bool_]) -> None:
         """Drops the other games from a batch."""
         self.seeds = self.seeds[games]
-        self.motion = Command(self.motion.linear[games], self.motion.angular[games])
-        kept = (Poses(poses.position[games], poses.facing[games]) for poses in self._history)
+        self.motion = Command(*(keep_games(part, games) for part in self.motion))
+        kept = (Poses(*(keep_games(part, games) for part in poses)) for poses in self._history)
         self._history = deque(kept, maxlen=self._history.maxlen)
         self.poses = self._history[-1]

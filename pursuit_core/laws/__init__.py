@@ -1,8 +1,17 @@
 """Pursuit laws: functions of what one pursuer may know."""
 
 from pursuit_core.laws.base import Law, Neighbour, View
+from pursuit_core.laws.baselines import ConstantBearing, Predictive, Pure
+from pursuit_core.laws.intercept import Intercept
 from pursuit_core.laws.paper import Paper
+from pursuit_core.laws.tracking import evader_velocity
 
-LAWS: dict[str, type[Law]] = {"paper": Paper}
+LAWS: dict[str, type[Law]] = {
+    "paper": Paper,
+    "intercept": Intercept,
+    "pure": Pure,
+    "constant-bearing": ConstantBearing,
+    "predictive": Predictive,
+}
 
-__all__ = ["LAWS", "Law", "Neighbour", "View"]
+__all__ = ["LAWS", "Law", "Neighbour", "View", "evader_velocity"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pursuit_core.arrays import Floats, Points, unit
+from pursuit_core.arrays import Floats, Points, total, unit
 from pursuit_core.settings import MAX_MAGNITUDE, setting
 
 # How close to its pole, as a share of the band's width, a potential is followed.
@@ -53,10 +53,10 @@ class Ring:
         own = np.asarray(position)[..., None]
         keep = potential_gradient(own - polygon, self.attract_distance, self.max_edge)
         avoid = potential_gradient(own - nearby, self.repel_distance, self.min_distance)
-        return -keep.sum(axis=-1) - avoid.sum(axis=-1)
+        return -total(keep) - total(avoid)
 
     def correct(self, velocity: Points, force: Points, speed: Floats) -> Points:
         """v + (|v| + b) sgn(s + w), rescaled to top speed. sgn acts on each component."""
         push = np.sign(force.real) + 1j * np.sign(force.imag)
-        total = velocity + (np.abs(velocity) + self.boost) * push
-        return np.where(push == 0, velocity, speed * unit(total))
+        pushed = velocity + (np.abs(velocity) + self.boost) * push
+        return np.where(push == 0, velocity, speed * unit(pushed))

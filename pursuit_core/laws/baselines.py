@@ -1,0 +1,52 @@
+"""Well-known chasers to measure a law against."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pursuit_core.arrays import Memory, Points, cross, unit
+from pursuit_core.laws.base import Law, View
+from pursuit_core.laws.tracking import TrackingLaw, close_in
+from pursuit_core.settings import setting
+
+
+@dataclass(frozen=True)
+class Pure(Law):
+    """Straight at the evader."""
+
+    def velocity(self, view: View, memory: Memory) -> Points:
+        return view.speed * unit(view.evader - view.position)
+
+
+@dataclass(frozen=True)
+class ConstantBearing(TrackingLaw):
+    """Matches the evader's velocity across the line of sight, and closes in with the rest."""
+
+    def steer(self, view: View, motion: Points) -> Points:
+        outward = unit(view.position - view.evader, 1 + 0j)
+        sideways = np.clip(cross(outward, motion), -view.speed, view.speed)
+        return close_in(outward, sideways, view.speed)
+
+
+@dataclass(frozen=True)
+class Predictive(TrackingLaw):
+    """Runs for where the evader will be, and away from its neighbours. After Janosov et al.
+
+    It looks ahead by its own travel time, at most the time the evader takes to run `horizon`
+    capture radii. Neighbours within `reach` capture radii push like compressed springs, and the
+    direction of their sum has weight `repulsion` against the chase's 1.
+    """
+
+    horizon: float = setting(30.0, minimum=0, maximum=1e6)
+    repulsion: float = setting(0.3, minimum=0, maximum=1e3)
+    reach: float = setting(10.0, minimum=0, maximum=1e6)
+
+    def steer(self, view: View, motion: Points) -> Points:
+        to_evader, radius = view.evader - view.position, view.capture_radius
+        most = self.horizon * radius / view.evader_speed
+        chase = unit(to_evader + motion * np.minimum(np.abs(to_evader) / view.speed, most))
+        push = np.zeros_like(chase)
+        for neighbour in (view.counter_clockwise, view.clockwise):
+            away = view.position - neighbour.position
+            push = push + unit(away) * np.maximum(self.reach * radius - np.abs(away), 0)
+        return view.speed * unit(chase + self.repulsion * unit(push))

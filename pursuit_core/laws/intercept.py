@@ -1,0 +1,53 @@
+"""Constant bearing, with the gaps on either side kept in balance. See docs/intercept.md."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pursuit_core.arrays import Floats, Points, cross, unit
+from pursuit_core.geometry import occupied_angle
+from pursuit_core.laws.base import Neighbour, View
+from pursuit_core.laws.tracking import TrackingLaw, close_in
+from pursuit_core.settings import setting
+
+# The share of the gap correction that is given up at the capture radius, where gaps change fast.
+_FADE = 0.75
+
+
+@dataclass(frozen=True)
+class Intercept(TrackingLaw):
+    """w = v_t + k V (1 - 0.75 d/r)(E₊ - E₋) round the evader; the rest of V goes toward it.
+
+    v_t is the evader's velocity across the line of sight, and E± the exposure of the gap on each
+    side. |w| ≤ V sqrt(1 - c²), so that the share c of the speed always points at the evader:
+    c = `closing` + `herding` (d/r)² (gap - π/2), for the gap that the pursuer is moving into.
+    """
+
+    gap_gain: float = setting(2.5, minimum=0, maximum=1e3)
+    range_weight: float = setting(0.7, minimum=0, maximum=1e3)
+    closing: float = setting(0.25, minimum=0, maximum=1)
+    herding: float = setting(0.35, minimum=0, maximum=1e3)
+
+    def steer(self, view: View, motion: Points) -> Points:
+        offset = view.position - view.evader
+        outward = unit(offset, 1 + 0j)
+        distance = np.maximum(np.abs(offset), view.capture_radius)
+        nearness = view.capture_radius / distance
+        ahead, behind = view.counter_clockwise, view.clockwise
+        imbalance = self._exposure(view, ahead, distance) - self._exposure(view, behind, distance)
+        correction = self.gap_gain * view.speed * (1 - _FADE * nearness) * imbalance
+        sideways = cross(outward, motion) + correction
+        gap = np.where(sideways > 0, ahead.gap, behind.gap)
+        inward = np.clip(self.closing + self.herding * nearness**2 * (gap - math.pi / 2), 0, 1)
+        most = view.speed * np.sqrt(1 - inward**2)
+        return close_in(outward, np.clip(sideways, -most, most), view.speed)
+
+    def _exposure(self, view: View, neighbour: Neighbour, distance: Floats) -> Floats:
+        """E = gap - θ_j / 2 + κ (r_j - r) / (r_j + r): a far neighbour guards less of the gap.
+
+        The first two terms are the coverage angle but for the pursuer's own θ, which cancels.
+        """
+        other = np.abs(neighbour.position - view.evader)
+        guarded = occupied_angle(neighbour.speed / view.evader_speed) / 2
+        return neighbour.gap - guarded + self.range_weight * (other - distance) / (other + distance)
