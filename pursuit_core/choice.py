@@ -46,13 +46,20 @@ class Choice:
         stem, suffix, rest = self.name.rpartition(".py")
         return stem + suffix if suffix and rest[:1] in ("", ":") else None
 
+    def anchored(self, beside: Path | None) -> "Choice":
+        """The same choice, with a user's file given by its absolute path."""
+        if not self.file:
+            return self
+        path = (beside.parent if beside else Path()) / Path(self.file).expanduser()
+        return Choice(f"{path.absolute()}{self.name[len(self.file) :]}", self.options)
+
     def build(
         self, base: type[T], built_in: Mapping[str, type[T]], *, beside: Path | None, key: str
     ) -> T:
         """The configured object. A user's file is looked up relative to the file `beside`."""
         source = str(beside or "scenario")
         if self.file:
-            path = (beside.parent if beside else Path()) / Path(self.file).expanduser()
+            path = Path(str(self.anchored(beside).file))
             kind = _class_in(path, self.name[len(self.file) + 1 :], base, f"{source}: {key}")
         elif self.name in built_in:
             kind = built_in[self.name]

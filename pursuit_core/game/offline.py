@@ -1,6 +1,7 @@
 """Plays games without ROS: one with its trajectory, or a batch for the outcomes."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +17,22 @@ from pursuit_core.game.world import World
 from pursuit_core.scenario import Scenario
 
 
+@cache
+def _keep_the_heap_warm() -> None:
+    """Stops glibc handing each step's temporaries back to the kernel, a third of a batch's time.
+
+    Its threshold for that rises to the largest block yet freed. This block is never touched.
+    """
+    np.empty(30 << 20, np.uint8)
+
+
 class Games:
     """Games of one scenario in lockstep. `starts` (..., robots) and `seeds` (...) vary them."""
 
     def __init__(
         self, scenario: Scenario, *, starts: Points | None = None, seeds: Integers | None = None
     ) -> None:
+        _keep_the_heap_warm()
         self.scenario = scenario
         self.world = World(scenario, starts=starts, seeds=seeds)
         self.pursuers = PursuerControl(scenario)

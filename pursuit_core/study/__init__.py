@@ -1,0 +1,1 @@
+"""Seeded sweeps of many games: `pursuit study`."""

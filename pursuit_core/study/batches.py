@@ -1,0 +1,119 @@
+"""A cell's games in batches: played in lockstep, and stored so that a study can resume."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import pursuit_core
+from pursuit_core.errors import FaultError, PursuitError
+from pursuit_core.files import new_file
+from pursuit_core.game.judge import CAPTURED, RUNNING
+from pursuit_core.game.offline import Games
+from pursuit_core.geometry import closest_pair
+from pursuit_core.settings import plain_settings
+from pursuit_core.study.design import Cell
+
+# A record per game. `closest` is the least distance between two pursuers, if they have a size.
+RECORD = np.dtype([("outcome", "i1"), ("time", "<f8"), ("captor", "<i2"), ("closest", "<f8")])
+Records = NDArray[np.void]
+
+# Enough to hide Python's overhead, and few enough to stay in the processor's cache.
+_ROBOTS_PER_BATCH = 16_000
+_RULES = re.compile(
+    r"(laws|evaders|game)/.*|study/(starts|batches)\.py"
+    r"|(arena|arrays|drive|geometry|guard|scenario|seeded)\.py"
+)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some games of a cell. `digest` is the cell's `fingerprint` when the study began."""
+
+    cell: Cell
+    games: range
+    digest: str
+
+    def file(self, folder: Path) -> Path:
+        return folder / "batches" / f"{self.digest}-{self.games.start}-{self.games.stop}.npy"
+
+    def load(self, folder: Path) -> Records | None:
+        """The stored records, unless they are absent or damaged."""
+        try:
+            records = np.load(self.file(folder), allow_pickle=False)
+        except (OSError, ValueError, EOFError):
+            return None
+        return records if (records.dtype, records.shape) == (RECORD, (len(self.games),)) else None
+
+    def save(self, folder: Path, records: Records) -> None:
+        with new_file(self.file(folder), overwrite=True) as path:
+            np.save(path, records)
+
+
+def batches(cell: Cell, games: int) -> Iterator[Batch]:
+    """The split depends on the cell alone, never on the number of workers."""
+    size, digest = _ROBOTS_PER_BATCH // len(cell.scenario.robots), fingerprint(cell)
+    for first in range(0, games if cell.possible else 0, size):
+        yield Batch(cell, range(first, min(first + size, games)), digest)
+
+
+def fingerprint(cell: Cell) -> str:
+    """Changes with anything that decides the cell's games: settings, our code or a user's."""
+    settings = repr((plain_settings(cell.scenario), cell.starts, cell.seed)).encode()
+    players = (cell.scenario.law.file, cell.scenario.evader.strategy.file)
+    code = b"".join(_user_code(file) for file in players if file)
+    return hashlib.sha256(settings + _our_code() + code).hexdigest()[:20]
+
+
+@cache
+def _our_code() -> bytes:
+    root = Path(pursuit_core.__file__).parent
+    files = (p for p in root.rglob("*.py") if _RULES.fullmatch(p.relative_to(root).as_posix()))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).digest()
+
+
+def _user_code(file: str) -> bytes:
+    try:
+        return Path(file).read_bytes()
+    except OSError as error:
+        raise FaultError(f"cannot read {file}: {error.strerror}") from None
+
+
+def play(batch: Batch) -> Records:
+    """Plays a batch to its end. This is what runs on a worker."""
+    try:
+        if fingerprint(batch.cell) != batch.digest:
+            raise FaultError(
+                "a worker has other code than this study began with. Give every worker the same"
+                " pursuit_bringup and the same law files, and run the study again"
+            )
+        return _play(batch.cell, batch.games)
+    except PursuitError as error:
+        raise type(error)(f"cell {batch.cell.number}: {error}") from None
+
+
+def _play(cell: Cell, indices: range) -> Records:
+    scenario, seeds = cell.scenario, cell.seeds(indices)
+    games = Games(scenario, starts=cell.starts.draw(scenario, seeds), seeds=seeds)
+    records: Any = np.zeros(len(seeds), RECORD)
+    records["closest"], playing = np.inf, np.arange(len(seeds))
+    while True:
+        if scenario.robot_radius:
+            closest = closest_pair(games.world.poses.position[:, :-1])
+            records["closest"][playing] = np.minimum(records["closest"][playing], closest)
+        verdict = games.verdict()
+        running = verdict.code == RUNNING
+        if not running.all():
+            records["outcome"][playing], records["time"][playing] = verdict.code, verdict.time
+            records["captor"][playing] = np.where(verdict.code == CAPTURED, verdict.captor, -1)
+            if not running.any():
+                return records
+            playing = playing[running]
+            games.keep(running)
+        games.step()

@@ -1,0 +1,107 @@
+"""Plays batches in this process, in a pool of processes, or on a Dask cluster."""
+
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
+from contextlib import ExitStack
+
+from pursuit_core.errors import FaultError, InputError
+from pursuit_core.study.batches import Batch, Records, play
+
+Played = Generator[tuple[Batch, Records], None, None]
+
+_CONNECT_SECONDS = 10
+# A cluster may grow while the study runs, so it is offered work for more threads than it has.
+_LEAST_CLUSTER_THREADS = 64
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def play_all(pending: Iterator[Batch], *, workers: int, dask: str | None = None) -> Played:
+    """Yields each batch as it ends. `dask` is a scheduler's address, or 'local'."""
+    first = list(itertools.islice(pending, workers))
+    pending = itertools.chain(first, pending)
+    if first and dask:
+        yield from _on_cluster(pending, dask, workers)
+    elif len(first) > 1:
+        yield from _in_pool(pending, len(first))
+    else:
+        yield from ((batch, play(batch)) for batch in pending)
+
+
+def _through(executor: Executor, pending: Iterator[Batch], threads: int) -> Played:
+    """Submits only a little ahead, so that memory does not grow with the study."""
+    running: dict[Future[Records], Batch] = {}
+    while True:
+        for batch in itertools.islice(pending, 2 * threads - len(running)):
+            running[executor.submit(play, batch)] = batch
+        if not running:
+            return
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future.result()
+
+
+def _in_pool(pending: Iterator[Batch], workers: int) -> Played:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent)
+    try:
+        yield from _through(pool, pending, workers)
+    except BaseException as error:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        if isinstance(error, BrokenExecutor):
+            raise FaultError("a worker process died; run the study again to resume") from None
+        raise
+    finally:
+        pool.shutdown()
+
+
+def _serve_parent() -> None:
+    """Leaves Ctrl-C to the parent, and ends with it even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow, daemon=True).start()
+
+
+def _on_cluster(pending: Iterator[Batch], address: str, workers: int) -> Played:
+    try:
+        from distributed import Client, KilledWorker, LocalCluster
+    except ImportError:
+        raise InputError('--dask needs the extra: run pip install ".[dask]" in a clone') from None
+    with ExitStack() as stack:
+        if address == "local":
+            cluster = LocalCluster(
+                n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            )
+            address = stack.enter_context(cluster).scheduler_address
+        try:
+            client = stack.enter_context(
+                Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"--dask: no scheduler answers at {address}: {error}") from None
+        threads = max(sum(client.nthreads().values()), _LEAST_CLUSTER_THREADS)
+        try:
+            yield from _through(client.get_executor(pure=False), pending, threads)
+        except (KilledWorker, OSError) as error:
+            raise FaultError(
+                f"the cluster failed: {error}; run the study again to resume"
+            ) from None
