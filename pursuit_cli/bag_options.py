@@ -1,0 +1,21 @@
+"""The options that `analyze` and `replay` share: what a bag does not say of itself."""
+
+import argparse
+from dataclasses import fields
+
+from pursuit_core.analysis.selection import HELP, Selection
+from pursuit_core.settings import read_settings
+
+
+def add_selection_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("other people's bags")
+    for option in fields(Selection):
+        action = "append" if option.default == () else "store"
+        group.add_argument(
+            "--" + option.name.replace("_", "-"), action=action, help=HELP[option.name]
+        )
+
+
+def chosen_selection(args: argparse.Namespace) -> Selection:
+    given = {option.name: getattr(args, option.name) for option in fields(Selection)}
+    return read_settings(Selection, {k: v for k, v in given.items() if v is not None}, "option")

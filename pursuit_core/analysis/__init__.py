@@ -1,0 +1,1 @@
+"""Measures a recorded game, and presents the measures."""

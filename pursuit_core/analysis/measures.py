@@ -1,0 +1,122 @@
+"""Every figure of one game, as the plain data that `--json` prints. SI units throughout."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from pursuit_core.analysis.game import RecordedGame
+from pursuit_core.analysis.motion import latencies
+from pursuit_core.arrays import Floats
+from pursuit_core.bags.layout import OFFLINE_BACKEND
+from pursuit_core.geometry import closest_pair, group_angle, polygon_edges
+
+Measures = dict[str, Any]
+
+# A gap of this many usual periods means that at least one pose never came.
+DROPOUT_PERIODS = 1.5
+_GAME_KEYS = (
+    *("outcome", "time", "captured_by", "cause", "capture_radius", "encircled_at"),
+    *("encircled_share", "group_angle", "range_sum", "polygon_edges", "closest_pair"),
+)
+
+
+def measure(game: RecordedGame) -> Measures:
+    """Every key is always there; what the bag cannot tell is None."""
+    time, word = game.trajectory.time, game.referee.result
+    return {
+        "bag": str(game.path),
+        **dict.fromkeys(_GAME_KEYS),
+        **(game.result.to_json() | _geometry(game) if game.result else {}),
+        "referee": word.to_json() if word else None,
+        "law": game.scenario.law.name,
+        "strategy": game.scenario.evader.strategy.name,
+        "backend": game.referee.players.get("backend"),
+        "clock": game.timeline.clock,
+        "duration": float(time[-1] - time[0]),
+        "frames": len(time),
+        "robots": {role.name: _robot(game, index) for index, role in enumerate(game.roles)},
+        "lacks": game.lacks,
+        "notes": game.notes,
+        "setup": asdict(game.setup) if game.setup else None,
+    }
+
+
+def _geometry(game: RecordedGame) -> Measures:
+    frames = game.trajectory
+    time, names, pursuers = frames.time, frames.names, frames.position[:, :-1]
+    angle = group_angle(frames.offsets, game.scenario.occupied_angles)
+    closed = angle >= math.tau - 1e-9
+    found: Measures = {
+        "capture_radius": game.scenario.capture_radius,
+        "encircled_at": float(time[closed.argmax()]) if closed.any() else None,
+        "encircled_share": _mean(time, closed.astype(float)),
+        "group_angle": _course(time, angle),
+        "range_sum": _course(time, np.abs(frames.offsets).sum(axis=1)),
+    }
+    if pursuers.shape[1] < 2:
+        return found
+    corners = [names[index] for index in frames.polygon]
+    ends = zip(corners, corners[1:] + corners[:1], strict=True)
+    edges = polygon_edges(pursuers, frames.polygon).T
+    frame = int(closest_pair(pursuers).argmin())
+    apart = np.abs(pursuers[frame, :, None] - pursuers[frame])
+    np.fill_diagonal(apart, np.inf)
+    return found | {
+        "polygon_edges": [
+            {"robots": list(pair), **_course(time, edge)}
+            for pair, edge in zip(ends, edges, strict=True)
+        ],
+        "closest_pair": {
+            "robots": [names[index] for index in divmod(int(apart.argmin()), len(apart))],
+            "distance": float(apart.min()),
+            "time": float(time[frame]),
+        },
+    }
+
+
+def _robot(game: RecordedGame, index: int) -> Measures:
+    role, poses, commands = game.roles[index], game.poses[index], game.commands[index]
+    time, position = game.trajectory.time, game.trajectory.position
+    commanded, achieved = game.speeds(index)
+    gaps = np.diff(game.timeline.of(poses))
+    # Offline, messages take no time to arrive.
+    live = game.referee.players.get("backend") != OFFLINE_BACKEND
+    aged = live and game.timeline.stamps_share_log_clock and game.timeline.clock == "header"
+    chasing = game.result and not role.is_evader
+    return {
+        "role": "evader" if role.is_evader else "pursuer" if chasing else None,
+        "pose_topic": role.pose_topic,
+        "command_topic": role.command_topic,
+        "max_speed": float(game.scenario.speeds[index]) if game.result else None,
+        "path_length": float(np.abs(np.diff(position[:, index])).sum()),
+        "range": _course(time, np.abs(position[:, index] - position[:, -1])) if chasing else None,
+        "commanded_speed": _course(time, commanded) if len(commands.log) else None,
+        "achieved_speed": _course(time, achieved),
+        "poses": len(poses.log),
+        "pose_rate": float(1 / gaps.mean()) if len(gaps) else None,
+        "dropouts": int((gaps > DROPOUT_PERIODS * np.median(gaps)).sum()) if len(gaps) else 0,
+        "longest_gap": float(gaps.max()) if len(gaps) else None,
+        "pose_age": _spread((poses.log - poses.stamp) / 1e9) if aged else None,
+        "latency": _spread(latencies(poses, commands)) if live and len(poses.log) else None,
+    }
+
+
+def _mean(time: Floats, values: Floats) -> float:
+    """Over time, so that a burst of frames weighs no more than it lasts."""
+    if len(time) < 2:
+        return float(values[0])
+    return float(np.average((values[1:] + values[:-1]) / 2, weights=np.diff(time)))
+
+
+def _course(time: Floats, values: Floats) -> dict[str, float]:
+    points = {"start": values[0], "end": values[-1], "min": values.min(), "max": values.max()}
+    return {key: float(value) for key, value in points.items()} | {"mean": _mean(time, values)}
+
+
+def _spread(seconds: Floats) -> dict[str, float] | None:
+    if not len(seconds):
+        return None
+    middle, high, most = np.percentile(seconds, [50, 99, 100]).tolist()
+    return {"p50": middle, "p99": high, "max": most}

@@ -1,0 +1,47 @@
+"""A bag's messages in time order, with the clock and the frame that go with each moment."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from pursuit_core.analysis.game import RecordedGame
+from pursuit_core.bags.reader import Bag
+from pursuit_core.bags.storage import Message
+
+
+class Playback:
+    """`game` is None for a bag without poses. `first` and `last` are log times in nanoseconds."""
+
+    def __init__(self, bag: Bag, topics: Collection[str], game: RecordedGame | None) -> None:
+        self._bag, self._topics, self._game = bag, topics, game
+        self._floors, self.last = bag.time_floors(topics)
+        self.first = self._floors[0] if self._floors else 0
+        if game:
+            # The robots are drawn even where their poses' type is not installed.
+            logs = [poses.log for poses in game.poses if len(poses.log)]
+            ends = [int(end) for log in logs for end in (log.min(), log.max())]
+            ends += [self.first, self.last] if self._floors else []
+            self.first, self.last = min(ends, default=0), max(ends, default=0)
+        self.rewind()
+
+    def rewind(self) -> None:
+        self._stream = self._bag.in_time_order(self._topics, self._floors)
+        self._next = next(self._stream, None)
+
+    def due(self, log: int) -> Iterator[Message]:
+        """The messages up to that log time that have not been taken yet."""
+        while self._next and self._next[1] <= log:
+            message, self._next = self._next, next(self._stream, None)
+            yield message
+
+    def clock(self, log: int) -> int:
+        """ROS time at a log time: that of the poses' stamps, which may be simulated."""
+        if self._game is None:
+            return log
+        timeline = self._game.timeline
+        return max(0, timeline.origin + round(float(timeline.at_log(log)) * 1e9))
+
+    def frame(self, log: int) -> int:
+        assert self._game
+        time = self._game.timeline.at_log(log)
+        return max(0, int(np.searchsorted(self._game.trajectory.time, time, side="right")) - 1)

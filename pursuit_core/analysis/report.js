@@ -1,0 +1,122 @@
+"use strict";
+// The slider over the arena. Names reach the page only through the canvas and textContent.
+
+const TURN = 2 * Math.PI;
+const MOST_NAMED = 13;
+const LONGEST_PLAY = 60; // seconds; a longer game plays faster
+
+function extent(rows, wall, margin) {
+  let [low, high] = wall ? [-wall / 2, wall / 2] : [Infinity, -Infinity];
+  for (const value of rows.flat()) {
+    low = Math.min(low, value - margin);
+    high = Math.max(high, value + margin);
+  }
+  return { middle: (low + high) / 2, size: 1.08 * (high - low) || 1 };
+}
+
+class Player {
+  constructor(element) {
+    this.game = JSON.parse(element.dataset.game);
+    [this.canvas, this.button, this.slider, this.readout] = ["canvas", "button", "input", "output"]
+      .map((tag) => element.querySelector(tag));
+    const { x, y, arena, captureRadius, time } = this.game;
+    this.across = extent(x, arena?.[0], captureRadius);
+    this.up = extent(y, arena?.[1], captureRadius);
+    this.last = time.length - 1;
+    this.slider.max = this.slider.value = this.last;
+    this.slider.addEventListener("input", () => { this.pause(); this.draw(); });
+    this.button.addEventListener("click", () => (this.request ? this.pause() : this.play()));
+    new ResizeObserver(() => this.draw()).observe(this.canvas);
+    this.draw();
+  }
+
+  play() {
+    const { time } = this.game;
+    let frame = this.slider.valueAsNumber % (this.last || 1);
+    const pace = Math.max(1, (time[this.last] - time[0]) / LONGEST_PLAY) / 1000;
+    const [from, began] = [time[frame], performance.now()];
+    const step = () => {
+      const now = from + (performance.now() - began) * pace;
+      while (frame < this.last && time[frame + 1] <= now) frame++;
+      this.slider.value = frame;
+      this.draw();
+      if (frame < this.last) this.request = requestAnimationFrame(step);
+      else this.pause();
+    };
+    this.button.textContent = "Pause";
+    step();
+  }
+
+  pause() {
+    cancelAnimationFrame(this.request);
+    this.request = 0;
+    this.button.textContent = "Play";
+  }
+
+  draw() {
+    const { game, canvas } = this;
+    const frame = this.slider.valueAsNumber;
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+    canvas.width = width * devicePixelRatio;
+    canvas.height = height * devicePixelRatio;
+    const pen = canvas.getContext("2d");
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.font = "13px system-ui, sans-serif";
+    const scale = Math.min(width / this.across.size, height / this.up.size);
+    const pixel = (x, y) => [
+      width / 2 + (x - this.across.middle) * scale,
+      height / 2 - (y - this.up.middle) * scale,
+    ];
+    const at = (robot, index = frame) => pixel(game.x[robot][index], game.y[robot][index]);
+
+    if (game.arena) {
+      const [across, up] = game.arena;
+      pen.lineWidth = 2;
+      pen.strokeRect(...pixel(-across / 2, up / 2), across * scale, up * scale);
+    }
+    game.occupied?.forEach((angle, robot) => {
+      const [evader, pursuer] = [at(game.names.length - 1), at(robot)];
+      const bearing = Math.atan2(pursuer[1] - evader[1], pursuer[0] - evader[0]);
+      pen.fillStyle = game.colours[robot] + "40";
+      pen.beginPath();
+      pen.moveTo(...evader);
+      pen.arc(...evader, height / 8, bearing - angle / 2, bearing + angle / 2);
+      pen.fill();
+      pen.strokeStyle = game.colours[robot];
+      pen.lineWidth = 0.7;
+      pen.beginPath();
+      pen.arc(...pursuer, game.captureRadius * scale, 0, TURN);
+      pen.stroke();
+    });
+    game.names.forEach((_, robot) => this.drawRobot(pen, robot, frame, at));
+    drawScaleBar(pen, scale, width, height);
+
+    const angle = game.groupAngle ? ` · θG ${game.groupAngle[frame]}°` : "";
+    this.readout.textContent = `${game.time[frame].toFixed(2)} s${angle}`;
+    this.slider.setAttribute("aria-valuetext", this.readout.textContent);
+  }
+
+  drawRobot(pen, robot, frame, at) {
+    const { names, colours, yaw } = this.game;
+    const [x, y] = at(robot);
+    pen.strokeStyle = pen.fillStyle = colours[robot];
+    pen.lineWidth = 1.6;
+    pen.beginPath();
+    for (let index = 0; index <= frame; index++) pen.lineTo(...at(robot, index));
+    pen.lineTo(x + 14 * Math.cos(yaw[robot][frame]), y - 14 * Math.sin(yaw[robot][frame]));
+    pen.stroke();
+    pen.beginPath();
+    pen.arc(x, y, 6, 0, TURN);
+    pen.fill();
+    if (names.length <= MOST_NAMED) pen.fillText(names[robot], x + 9, y - 9);
+  }
+}
+
+function drawScaleBar(pen, scale, width, height) {
+  const metres = 10 ** Math.floor(Math.log10(width / 3 / scale));
+  pen.fillStyle = "#59636e";
+  pen.fillRect(10, height - 10, metres * scale, 2);
+  pen.fillText(`${Number(metres.toPrecision(1))} m`, 16 + metres * scale, height - 5);
+}
+
+document.querySelectorAll(".player").forEach((element) => new Player(element));

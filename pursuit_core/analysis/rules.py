@@ -1,0 +1,82 @@
+"""The scenario that a recorded game is judged by, and the judging."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pursuit_core.analysis.motion import achieved_speed
+from pursuit_core.analysis.selection import Selection
+from pursuit_core.arrays import Floats, Points
+from pursuit_core.bags.layout import Setup
+from pursuit_core.choice import Choice
+from pursuit_core.game.judge import Judge, Result
+from pursuit_core.geometry import entry_fraction
+from pursuit_core.resources import find_config
+from pursuit_core.scenario import Evader, Robot, Scenario, parse_scenario
+from pursuit_core.yaml_file import load_yaml, parse_yaml
+
+UNKNOWN = "unknown"
+_BLOCK = 4096
+
+
+def stated_scenario(setup: Setup | None, selection: Selection, source: str) -> Scenario | None:
+    """The user's or the bag's scenario. It is only parsed: a law that it names is never loaded."""
+    if selection.scenario:
+        path = find_config("scenarios", selection.scenario)
+        return parse_scenario(load_yaml(path), str(path))
+    if setup:
+        source = f"{source}: its scenario"
+        return parse_scenario(parse_yaml(setup.scenario, source), source)
+    return None
+
+
+def fastest_seen(time: Floats, position: Points) -> float:
+    """Stands in for a top speed that nobody gave. The percentile passes over glitches."""
+    return max(1e-6, float(np.percentile(achieved_speed(time, position), 99)))
+
+
+def played_scenario(
+    stated: Scenario | None,
+    robots: list[Robot],
+    selection: Selection,
+    *,
+    players: dict[str, str],
+    period: float,
+) -> Scenario:
+    """`stated` with the robots, law and strategy really played. The last robot is the evader."""
+
+    def played(key: str, choice: Choice | None) -> Choice:
+        name = players.get(key) or (choice.name if choice else UNKNOWN)
+        return choice if choice and choice.name == name else Choice(name)
+
+    strategy = played("strategy", stated.evader.strategy if stated else None)
+    changes: dict[str, Any] = {
+        "law": played("law", stated.law if stated else None),
+        "capture_radius": selection.capture_radius or (stated.capture_radius if stated else 0.0),
+        "evader": Evader(**vars(robots[-1]), strategy=strategy),
+        "pursuers": tuple(robots[:-1]),
+    }
+    if stated:
+        return replace(stated, **changes)
+    # Nobody set a time limit or a boundary, so only a capture can end this game.
+    return Scenario(time_step=period, time_limit=np.inf, escape_distance=np.inf, **changes)
+
+
+def judge_poses(scenario: Scenario, time: Floats, position: Points) -> tuple[int, Result] | None:
+    """The frame that decides the game and the referee's judge's verdict there, if any does."""
+    judge = Judge(scenario, position[0])
+    for first in range(0, len(time), _BLOCK):
+        frames = np.arange(first, min(first + _BLOCK, len(time)))
+        earlier = np.maximum(frames - 1, 0)
+        before, after = (position[k, :-1] - position[k, -1:] for k in (earlier, frames))
+        decided = (
+            (entry_fraction(before, after, scenario.capture_radius).min(axis=1) <= 1)
+            | (np.abs(after).min(axis=1) > judge.escape_distance)
+            | (time[frames] >= scenario.time_limit - 1e-9)
+        )
+        if decided.any():
+            previous, frame = earlier[decided.argmax()], int(frames[decided.argmax()])
+            judge.update(time[previous], position[previous])
+            return frame, judge.update(time[frame], position[frame]).result(scenario)
+    return None

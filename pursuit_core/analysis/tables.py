@@ -1,0 +1,68 @@
+"""Tidy CSV: a row per observation, a column per quantity, and an empty cell for no value."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from pursuit_core.analysis.game import RecordedGame
+from pursuit_core.arrays import Floats
+from pursuit_core.files import csv_text
+from pursuit_core.geometry import group_angle, polygon_edges
+
+_QUANTITIES = (
+    *("x", "y", "yaw", "cmd_vx", "cmd_vy", "cmd_omega", "commanded_speed", "achieved_speed"),
+    *("range", "edge", "group_angle"),
+)
+
+
+def write_frames(games: Sequence[RecordedGame], path: Path) -> None:
+    """A row per bag, frame and robot."""
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["bag", "time", "robot", *_QUANTITIES])
+        for game in games:
+            writer.writerows(_frame_rows(game))
+
+
+def write_comparison(rows: Sequence[dict[str, Any]], path: Path) -> None:
+    """A row per bag."""
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(rows[0])
+        for row in rows:
+            writer.writerow(csv_text(v) if isinstance(v, str) else v for v in row.values())
+
+
+def _frame_rows(game: RecordedGame) -> Iterator[list[Any]]:
+    frames, label = game.trajectory, csv_text(game.label)
+    names, table = [csv_text(name) for name in frames.names], _frame_table(game)
+    times = tqdm(frames.time.tolist(), "writing CSV", leave=False, delay=1, disable=None)
+    for time, rows in zip(times, table, strict=True):
+        for name, row in zip(names, rows.tolist(), strict=True):
+            yield [label, time, name, *(value if value == value else "" for value in row)]
+
+
+def _frame_table(game: RecordedGame) -> Floats:
+    """Shape (frames, robots, quantities), with NaN where there is no value."""
+    frames = game.trajectory
+    assert frames.command
+    table = np.full((*frames.position.shape, len(_QUANTITIES)), np.nan)
+    column = dict(zip(_QUANTITIES, np.moveaxis(table, -1, 0), strict=True))
+    column["x"][:], column["y"][:] = frames.position.real, frames.position.imag
+    column["cmd_vx"][:], column["cmd_vy"][:] = (
+        frames.command.linear.real,
+        frames.command.linear.imag,
+    )
+    column["yaw"][:], column["cmd_omega"][:] = frames.heading, frames.command.angular
+    for robot in range(len(frames.names)):
+        column["commanded_speed"][:, robot], column["achieved_speed"][:, robot] = game.speeds(robot)
+    if game.result:
+        column["range"][:, :-1] = np.abs(frames.offsets)
+        column["edge"][:, frames.polygon] = polygon_edges(frames.position[:, :-1], frames.polygon)
+        angle = group_angle(frames.offsets, game.scenario.occupied_angles)
+        column["group_angle"][:] = angle[:, None]
+    return table

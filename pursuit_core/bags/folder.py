@@ -1,0 +1,76 @@
+"""Finds a bag's files. They are the truth: metadata.yaml is often missing, stale or wrong."""
+
+import re
+from pathlib import Path
+
+from pursuit_core.bags.layout import METADATA_FILE
+from pursuit_core.errors import InputError
+from pursuit_core.yaml_file import load_yaml
+
+_STORAGE_NAME = re.compile(r"(?P<bag>[^.].*?)(_(?P<part>\d+))?\.(mcap|db3)(\.zstd?)?", re.I | re.S)
+
+
+def bags_in(path: Path) -> list[Path]:
+    """The bags in a folder of bags, such as a session's; otherwise just `path`."""
+    if not path.is_dir() or (path / METADATA_FILE).exists():
+        return [path]
+    groups = _groups(path)
+    folders = [child for child in _children(path) if child.is_dir() and _groups(child)]
+    if not folders and len(groups) < 2:
+        return [path]
+    return sorted([*folders, *(file for files in groups.values() for file in files)])
+
+
+def storage_files(path: Path) -> tuple[list[Path], list[str]]:
+    """A bag's files in order, and notes on what is amiss."""
+    if not path.exists():
+        raise InputError(f"{path}: no such bag; give a rosbag2 folder, or an .mcap or .db3 file")
+    folder = path.parent if path.name == METADATA_FILE else path
+    if not folder.is_dir():
+        return [path], []
+    groups, (listed, notes) = _groups(folder), _listed_files(folder)
+    named = [files for files in groups.values() if listed & {_plain_name(f.name) for f in files}]
+    chosen = named or list(groups.values())
+    if (inner := bags_in(folder)) != [folder]:
+        raise InputError(f"{path}: is a folder of bags; name one, such as {inner[-1]}")
+    if not chosen:
+        raise InputError(f"{path}: holds no .mcap or .db3 file, so it is not a rosbag2")
+    files = [file for group in chosen for file in group]
+    if missing := sorted(listed - {_plain_name(file.name) for file in files}):
+        notes.append(f"{METADATA_FILE} lists files that are not there: {', '.join(missing[:5])}")
+    return files, notes
+
+
+def _children(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot read it: {error.strerror}") from None
+
+
+def _groups(folder: Path) -> dict[str, list[Path]]:
+    """The storage files, by the bag that they are parts of. One unpacked copy counts once."""
+    parts: dict[tuple[str, int, str], Path] = {}
+    for child in _children(folder):
+        if (name := _STORAGE_NAME.fullmatch(child.name)) and child.is_file():
+            key = (name["bag"], int(name["part"] or 0), _plain_name(child.name))
+            # The first is the uncompressed one, which is whole even if compressing was cut off.
+            parts.setdefault(key, child)
+    groups: dict[str, list[Path]] = {}
+    for key in sorted(parts):
+        groups.setdefault(key[0], []).append(parts[key])
+    return groups
+
+
+def _plain_name(name: str) -> str:
+    return re.sub(r"\.zstd?$", "", re.split(r"[/\\]", name)[-1])
+
+
+def _listed_files(folder: Path) -> tuple[set[str], list[str]]:
+    if not (folder / METADATA_FILE).is_file():
+        return set(), []
+    try:
+        information = load_yaml(folder / METADATA_FILE)["rosbag2_bagfile_information"]
+        return {_plain_name(name) for name in information["relative_file_paths"]}, []
+    except (InputError, KeyError, TypeError):
+        return set(), [f"{METADATA_FILE} is unreadable, so the files beside it were read"]

@@ -1,0 +1,84 @@
+"""What a bag of ours holds, and what its folder is called."""
+
+import json
+import re
+import time
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from pursuit_core import __version__
+from pursuit_core.errors import InputError
+from pursuit_core.files import read_text
+from pursuit_core.scenario import Scenario
+from pursuit_core.settings import check_version, read_settings
+
+FORMAT_VERSION = 1
+FRAME_ID = "arena"
+METADATA_FILE = "metadata.yaml"
+OFFLINE_BACKEND = "offline"
+
+SETUP_TOPIC, SETUP_TYPE = "/game/setup", "std_msgs/msg/String"
+STATE_TOPIC, STATE_TYPE = "/game/state", "pursuit_bringup/msg/GameState"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """What produced a bag. It is the first message, so it survives a crash and a conversion."""
+
+    version: int = FORMAT_VERSION
+    software: str = __version__
+    scenario: str
+    scenario_file: str = ""
+    rig: str = ""
+    rig_file: str = ""
+
+    @classmethod
+    def of(cls, scenario: Scenario, rig: Path | None = None) -> "Setup":
+        return cls(
+            scenario=scenario.to_yaml(),
+            scenario_file=scenario.path.name if scenario.path else "",
+            rig=read_text(rig) if rig else "",
+            rig_file=rig.name if rig else "",
+        )
+
+    @classmethod
+    def from_json(cls, text: str, source: str) -> "Setup":
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError):
+            document = None
+        if not isinstance(document, dict):
+            raise InputError(f"{source}: is damaged; describe the game with --scenario")
+        check_version(document, FORMAT_VERSION, source)
+        return read_settings(cls, document, source)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def recorded_topics(scenario: Scenario, *, stamped: bool = False) -> dict[str, str]:
+    """Each topic that is recorded, with its type."""
+    topics = {
+        STATE_TOPIC: STATE_TYPE,
+        "/game/health": "pursuit_bringup/msg/NodeStatus",
+        "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
+    }
+    for name in scenario.names:
+        topics[f"/{name}/pose"] = "geometry_msgs/msg/PoseStamped"
+        topics[f"/{name}/cmd_vel"] = "geometry_msgs/msg/Twist" + "Stamped" * stamped
+    return topics
+
+
+def new_game_bag(directory: Path, referee: str, game: int) -> Path:
+    """The folder for a game that starts now. Such names sort by time."""
+    return directory / (time.strftime("%Y-%m-%d_%H-%M-%S") + _game_suffix(referee, game))
+
+
+def find_game_bag(directory: Path | str, referee: str, game: int) -> Path | None:
+    """The bag of the game with these GameState fields, if it was recorded in `directory`."""
+    return min(Path(directory).glob("*" + _game_suffix(referee, game)), default=None)
+
+
+def _game_suffix(referee: str, game: int) -> str:
+    # The referee's id arrives over the network, so it must not be able to name a path.
+    return f"_game{game:d}_{re.sub('[^A-Za-z0-9]', '', referee)[:6]}"
