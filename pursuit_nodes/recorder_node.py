@@ -2,7 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -73,12 +74,16 @@ class RecorderNode(GameNode):
         if self.recording.problem:
             print(f"pursuit: recorder: {self.recording.problem}", file=sys.stderr)
 
-    def _listener(self, topic: str) -> Callable[[bytes, Mapping[str, Any]], None]:
-        def listen(data: bytes, info: Mapping[str, Any]) -> None:
+    def _listener(self, topic: str) -> Callable[..., None]:
+        def listen(*taken: Any) -> None:
+            # The event-driven executor passes the two as one tuple.
+            data, info = taken if len(taken) == 2 else taken[0]
             # The middleware's time of arrival leaves this node's own delays out of the latencies.
             self.recording.add(topic, info["received_timestamp"] or time.time_ns(), data)
             self.unheard.discard(topic)
 
+        # rclpy hands over a message's info only to a callback that cannot do without it.
+        listen.__signature__ = signature(lambda data, info: None)  # type: ignore[attr-defined]
         return listen
 
 

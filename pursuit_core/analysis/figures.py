@@ -40,6 +40,8 @@ def game_figures(game: RecordedGame) -> dict[str, Figure]:
     scenario, frames = game.scenario, thinned(game)
     figures = {"paths": Figure(figsize=(4.6, 3.8), layout="constrained")}
     chase.draw_paths(figures["paths"].add_subplot(), scenario, frames)
+    # Equal axes settle their limits only once drawn, and the layout needs the final tick labels.
+    figures["paths"].draw_without_rendering()
     courses: dict[str, Draw] = {
         "group_angle": chase.draw_group_angle,
         "range_sum": chase.draw_range_sum,

@@ -99,7 +99,7 @@ def _robot(game: RecordedGame, index: int) -> Measures:
         "dropouts": int((gaps > DROPOUT_PERIODS * np.median(gaps)).sum()) if len(gaps) else 0,
         "longest_gap": float(gaps.max()) if len(gaps) else None,
         "pose_age": _spread((poses.log - poses.stamp) / 1e9) if aged else None,
-        "latency": _spread(latencies(poses, commands)) if live and len(poses.log) else None,
+        "latency": _spread(latencies(poses, commands)) if live else None,
     }
 
 

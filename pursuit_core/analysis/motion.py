@@ -46,4 +46,6 @@ def latencies(poses: Track, commands: Track) -> Floats:
     """For each command, the seconds since the robot's newest pose was logged."""
     arrived = np.sort(poses.log)
     newest = np.searchsorted(arrived, commands.log, side="right") - 1
-    return (commands.log - arrived[newest])[newest >= 0] / 1e9
+    # After the last pose given, a newer one may have come that is not among them.
+    known = (newest >= 0) & (newest < len(arrived) - 1)
+    return (commands.log[known] - arrived[newest[known]]) / 1e9

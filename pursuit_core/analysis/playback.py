@@ -1,18 +1,44 @@
 """A bag's messages in time order, with the clock and the frame that go with each moment."""
 
 from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from pursuit_core.analysis.game import RecordedGame
+from pursuit_core.analysis.game import RecordedGame, read_game
+from pursuit_core.analysis.other_law import law_commands
+from pursuit_core.analysis.selection import Selection, pose_topics
 from pursuit_core.bags.reader import Bag
 from pursuit_core.bags.storage import Message
+from pursuit_core.drive import Command
+
+MIN_RATE, MAX_RATE = 0.01, 1000.0
+
+
+class Source(NamedTuple):
+    """An open bag, its game if it has poses, and another law's commands if one was asked for."""
+
+    bag: Bag
+    game: RecordedGame | None
+    other: Command | None
+
+
+def open_source(path: Path, selection: Selection, *, law: str = "") -> Source:
+    bag = Bag(path)
+    try:
+        game = read_game(bag, selection) if law or pose_topics(bag) else None
+        return Source(bag, game, law_commands(game, law) if game and law else None)
+    except BaseException:
+        bag.close()
+        raise
 
 
 class Playback:
-    """`game` is None for a bag without poses. `first` and `last` are log times in nanoseconds."""
+    """`first` and `last` are log times in nanoseconds."""
 
-    def __init__(self, bag: Bag, topics: Collection[str], game: RecordedGame | None) -> None:
+    def __init__(self, source: Source, topics: Collection[str]) -> None:
+        bag, game, _ = source
         self._bag, self._topics, self._game = bag, topics, game
         self._floors, self.last = bag.time_floors(topics)
         self.first = self._floors[0] if self._floors else 0

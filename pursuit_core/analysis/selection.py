@@ -16,7 +16,7 @@ from pursuit_core.settings import MAX_MAGNITUDE, read_settings, setting
 _NOT_ROBOTS = ("goal", "goal_pose", "initialpose")
 
 HELP = {
-    "pursuer": "a pursuer's pose topic, as TOPIC or NAME=TOPIC; repeat it for each",
+    "pursuer": "a pursuer's pose topic, as TOPIC or NAME=TOPIC; give one for each",
     "evader": "the evader's pose topic, as TOPIC or NAME=TOPIC",
     "cmd_vel": "a robot's command topic, as NAME=TOPIC; by default cmd_vel beside its pose",
     "speed": "a top speed in m/s, as NAME=SPEED, or SPEED for every robot not named",

@@ -33,13 +33,16 @@ class Bag:
         try:
             self._open_files()
         except BaseException:
-            self._cleanup.close()
+            self.close()
             raise
 
     def __enter__(self) -> "Bag":
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._cleanup.close()
 
     @property
