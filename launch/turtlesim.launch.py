@@ -1,0 +1,8 @@
+"""A dry run in turtlesim: ros2 launch pursuit_bringup turtlesim.launch.py scenario:=lab"""
+
+from launch import LaunchDescription
+from pursuit_nodes.launching import game_launch
+
+
+def generate_launch_description() -> LaunchDescription:
+    return game_launch("turtlesim", arguments=["gui"])

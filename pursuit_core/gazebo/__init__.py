@@ -1,0 +1,1 @@
+"""Generates a scenario's Gazebo world and its ros_gz bridge file."""
