@@ -65,10 +65,10 @@ def overview_figure(games: Sequence[RecordedGame]) -> Figure:
     angles.axhline(math.tau, color="0.6", ls="--", lw=1)
     judged, lines = [game for game in games if game.result], []
     for index, game in enumerate(judged):
-        frames, style = thinned(game), {"color": f"C{index}", "marker": "o", "markevery": [-1]}
+        frames, style = thinned(game), f"o-C{index % 10}"
         angle = group_angle(frames.offsets, game.scenario.occupied_angles)
-        lines += angles.plot(frames.time, angle, **style)
-        ranges.plot(frames.time, np.abs(frames.offsets).sum(axis=1), **style)
+        lines += angles.plot(frames.time, angle, style, markevery=[-1])
+        ranges.plot(frames.time, np.abs(frames.offsets).sum(axis=1), style, markevery=[-1])
     angles.set_ylabel(r"$\theta_G$ (rad)")
     ranges.set_ylabel("sum of ranges (m)")
     ranges.set_ylim(bottom=0)

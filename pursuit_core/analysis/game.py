@@ -106,7 +106,7 @@ def read_game(bag: Bag, selection: Selection) -> RecordedGame:
         motion.answers(frames.time, *each) for each in zip(known, ordered, commands, strict=True)
     ]
     played = [
-        track[(time >= frames.time[0] - 1e-9) & (time <= frames.time[-1] + 1e-9)]
+        track[slice(*np.searchsorted(time, [frames.time[0] - 1e-9, frames.time[-1] + 1e-9]))]
         for time, track in zip(known, ordered, strict=True)
     ]
     if referee.began is None:

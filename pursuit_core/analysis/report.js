@@ -23,7 +23,8 @@ class Player {
     this.across = extent(x, arena?.[0], captureRadius);
     this.up = extent(y, arena?.[1], captureRadius);
     this.last = time.length - 1;
-    this.slider.max = this.slider.value = this.last;
+    this.slider.max = this.last;
+    this.slider.value = this.last;
     this.slider.addEventListener("input", () => { this.pause(); this.draw(); });
     this.button.addEventListener("click", () => (this.request ? this.pause() : this.play()));
     new ResizeObserver(() => this.draw()).observe(this.canvas);

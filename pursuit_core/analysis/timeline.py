@@ -63,7 +63,8 @@ class Timeline:
 
     def in_order(self, poses: Track) -> Track:
         """Sorted by time of play. A repeated stamp, as from a frozen camera, counts once."""
-        return poses[np.unique(self.of(poses), return_index=True)[1]]
+        time = self.of(poses)
+        return poses if (np.diff(time) > 0).all() else poses[np.unique(time, return_index=True)[1]]
 
 
 def frame_times(times: list[Floats], first: float, last: float) -> Floats:

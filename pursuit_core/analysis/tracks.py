@@ -40,8 +40,8 @@ class Track:
         return replace(self, **arrays)
 
     def between(self, first: float, last: float) -> "Track":
-        """The messages logged in that span."""
-        return self[(self.log >= first) & (self.log <= last)]
+        """The messages logged in that span, of a track that is in the log's order."""
+        return self[np.count_nonzero(self.log < first) : np.count_nonzero(self.log <= last)]
 
 
 @dataclass
@@ -113,7 +113,7 @@ class _Columns:
         self._first = self._first or data
 
     def track(self) -> Track:
-        table, log = np.array(self._numbers).reshape(-1, self._layout.width), np.array(self._logs)
+        table, log = np.asarray(self._numbers).reshape(-1, self._layout.width), np.array(self._logs)
         valid = np.flatnonzero((np.abs(table[:, 2:]) < _LARGEST).all(axis=1))
         order = valid[np.argsort(log[valid], kind="stable")]
         seconds, nanoseconds, x, y, *turn = table[order].T

@@ -82,7 +82,7 @@ class BagWriter:
             self._mcap.flush()
             self._file.commit(_ending(), sync=sync)
             # JSON is YAML too, and a hundred times quicker to write.
-            self._write_metadata(json.dumps(self._metadata(), indent=1))
+            self._write_metadata(json.dumps(self._metadata()))
 
     def close(self) -> None:
         """Adds the index."""
