@@ -12,7 +12,7 @@ from pursuit_core.arrays import Floats, Integers, Points, dot, pick
 class BearingOrder(NamedTuple):
     """Pursuers sorted counter-clockwise. `gap[k]` runs from `index[k]` to the next one."""
 
-    index: Integers
+    index: Integers  # type: ignore[assignment]  # hides tuple.index
     bearing: Floats
     gap: Floats
 

@@ -69,7 +69,7 @@ class Feint(Strategy):
     exceeds `opening`. With `dodge` it also slides round a pursuer who gets close.
     """
 
-    leg: float = setting(1.0, minimum=1e-3, maximum=1e6)
+    leg: float = setting(20.0, minimum=1e-3, maximum=1e6)
     swing: float = setting(1.0, minimum=0, maximum=math.pi)
     opening: float = setting(0.2, minimum=-math.tau, maximum=math.tau)
     dodge: bool = True

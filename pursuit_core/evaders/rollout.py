@@ -36,7 +36,7 @@ class Rollout(Strategy):
     """
 
     headings: int = setting(10, minimum=2, maximum=64)
-    steps: int = setting(30, minimum=1, maximum=1000)
+    steps: int = setting(60, minimum=1, maximum=1000)
     replan: float = setting(3.0, minimum=1e-3, maximum=1e6)
     margin: float = setting(0.01, minimum=0, maximum=1e3)
 
@@ -112,4 +112,5 @@ def _team_view(view: EvaderView) -> View:
         capture_radius=view.capture_radius,
         time_step=view.time_step,
         delay=0.0,
+        walled=view.arena is not None,
     )

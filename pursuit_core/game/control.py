@@ -30,6 +30,7 @@ class PursuerControl:
             capture_radius=self.scenario.capture_radius,
             time_step=self.scenario.time_step,
             delay=self.scenario.sensing.delay,
+            walled=self.scenario.arena is not None,
             **sensed,
         )
 

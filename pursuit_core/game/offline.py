@@ -54,7 +54,7 @@ class Games:
         team = self.pursuers.team_command(self.time, sensed, self.polygon)
         known = self.world.poses if self.scenario.sensing.exact_evader else sensed
         evader = self.evader.command(self.time, known, self.world.seeds)
-        command = Command(*(np.empty_like(part) for part in self.world.motion))
+        command = Command(np.empty_like(known.position), np.empty_like(known.position.real))
         command.linear[..., :-1], command.angular[..., :-1] = team
         command.linear[..., -1], command.angular[..., -1] = evader
         self.world.advance(command, self.scenario.time_step)
@@ -101,7 +101,7 @@ def simulate(
     played = slice(sample + 1)
     trajectory = Trajectory(
         names=scenario.names,
-        time=np.arange(sample + 1) * scenario.time_step,
+        time=np.arange(sample + 1, dtype=float) * scenario.time_step,
         position=position[played],
         heading=heading[played],
         command=Command(linear[played], angular[played]),

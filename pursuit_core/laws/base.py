@@ -20,6 +20,7 @@ class View:
 
     Positions are x + iy in metres, as sensed `delay` seconds ago. Speeds are top speeds.
     `time` counts seconds of play. A lone pursuer is its own neighbour, 2π away.
+    A `walled` game is played in an arena.
     """
 
     time: float
@@ -33,6 +34,7 @@ class View:
     capture_radius: float
     time_step: float
     delay: float
+    walled: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pursuit_core.arrays import Memory, Points, cross, unit
+from pursuit_core.arrays import Memory, Points, cross, dot, unit
 from pursuit_core.laws.base import Law, View
 from pursuit_core.laws.tracking import TrackingLaw, close_in
 from pursuit_core.settings import setting
@@ -22,6 +22,8 @@ class Pure(Law):
 class ConstantBearing(TrackingLaw):
     """Matches the evader's velocity across the line of sight, and closes in with the rest."""
 
+    smoothing: float = setting(0.4, minimum=0, maximum=1e3)
+
     def steer(self, view: View, motion: Points) -> Points:
         outward = unit(view.position - view.evader, 1 + 0j)
         sideways = np.clip(cross(outward, motion), -view.speed, view.speed)
@@ -32,19 +34,23 @@ class ConstantBearing(TrackingLaw):
 class Predictive(TrackingLaw):
     """Runs for where the evader will be, and away from its neighbours. After Janosov et al.
 
-    It looks ahead by its own travel time, at most the time the evader takes to run `horizon`
-    capture radii. Neighbours within `reach` capture radii push like compressed springs, and the
-    direction of their sum has weight `repulsion` against the chase's 1.
+    It looks ahead to the first t with |e + v t - p| = V t, at most the time the evader takes to
+    run `horizon` capture radii. Neighbours within `reach` capture radii push like compressed
+    springs, and the direction of their sum has weight `repulsion` against the chase's 1.
     """
 
-    horizon: float = setting(30.0, minimum=0, maximum=1e6)
-    repulsion: float = setting(0.3, minimum=0, maximum=1e3)
-    reach: float = setting(10.0, minimum=0, maximum=1e6)
+    horizon: float = setting(100.0, minimum=0, maximum=1e6)
+    repulsion: float = setting(0.1, minimum=0, maximum=1e3)
+    reach: float = setting(20.0, minimum=0, maximum=1e6)
 
     def steer(self, view: View, motion: Points) -> Points:
         to_evader, radius = view.evader - view.position, view.capture_radius
         most = self.horizon * radius / view.evader_speed
-        chase = unit(to_evader + motion * np.minimum(np.abs(to_evader) / view.speed, most))
+        square, nearing = dot(to_evader, to_evader), -dot(to_evader, motion)
+        discriminant = nearing**2 + (view.speed**2 - dot(motion, motion)) * square
+        # Where they cannot meet, the root's real part still leads toward a near miss.
+        rate = nearing + np.sqrt(np.maximum(discriminant, 0))
+        chase = unit(to_evader + motion * np.minimum(square / np.maximum(rate, 1e-100), most))
         push = np.zeros_like(chase)
         for neighbour in (view.counter_clockwise, view.clockwise):
             away = view.position - neighbour.position

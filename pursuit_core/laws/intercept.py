@@ -1,4 +1,4 @@
-"""Constant bearing, with the gaps on either side kept in balance. See docs/intercept.md."""
+"""Constant bearing, and a sidestep into any gap that opens. See docs/intercept.md."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from pursuit_core.settings import setting
 
 # The share of the gap correction that is given up at the capture radius, where gaps change fast.
 _FADE = 0.75
+# Between walls a lost gap is not a lost game, so more of the speed goes toward the evader.
+_CLOSING, _CLOSING_BETWEEN_WALLS = 0.25, 0.6
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Intercept(TrackingLaw):
 
     gap_gain: float = setting(2.5, minimum=0, maximum=1e3)
     range_weight: float = setting(0.7, minimum=0, maximum=1e3)
-    closing: float = setting(0.25, minimum=0, maximum=1)
+    closing: float | None = setting(None, minimum=0, maximum=1)
     herding: float = setting(0.35, minimum=0, maximum=1e3)
 
     def steer(self, view: View, motion: Points) -> Points:
@@ -38,16 +40,17 @@ class Intercept(TrackingLaw):
         imbalance = self._exposure(view, ahead, distance) - self._exposure(view, behind, distance)
         correction = self.gap_gain * view.speed * (1 - _FADE * nearness) * imbalance
         sideways = cross(outward, motion) + correction
+        closing = self.closing
+        if closing is None:
+            closing = _CLOSING_BETWEEN_WALLS if view.walled else _CLOSING
         gap = np.where(sideways > 0, ahead.gap, behind.gap)
-        inward = np.clip(self.closing + self.herding * nearness**2 * (gap - math.pi / 2), 0, 1)
+        inward = np.clip(closing + self.herding * nearness**2 * (gap - math.pi / 2), 0, 1)
         most = view.speed * np.sqrt(1 - inward**2)
         return close_in(outward, np.clip(sideways, -most, most), view.speed)
 
     def _exposure(self, view: View, neighbour: Neighbour, distance: Floats) -> Floats:
-        """E = gap - θ_j / 2 + κ (r_j - r) / (r_j + r): a far neighbour guards less of the gap.
-
-        The first two terms are the coverage angle but for the pursuer's own θ, which cancels.
-        """
+        """E = max(ε + κ (r_j - r) / (r_j + r), 0): a far neighbour guards less than its θ says."""
         other = np.abs(neighbour.position - view.evader)
-        guarded = occupied_angle(neighbour.speed / view.evader_speed) / 2
-        return neighbour.gap - guarded + self.range_weight * (other - distance) / (other + distance)
+        own, theirs = (occupied_angle(v / view.evader_speed) for v in (view.speed, neighbour.speed))
+        farther = (other - distance) / (other + distance)
+        return np.maximum(neighbour.gap - (own + theirs) / 2 + self.range_weight * farther, 0)

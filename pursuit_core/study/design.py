@@ -155,7 +155,7 @@ def cells(study: Study) -> list[Cell]:
     sizes = [sum(len(a) * len(b) for a, b in grid) or 1 for grid in (grids, senses)]
     if (count := math.prod(sizes) * len(laws) * len(evaders) * len(starts)) > MAX_CELLS:
         raise InputError(f"{study.path}: {count} cells is past the limit of {MAX_CELLS}; split it")
-    teams = [_with_team(base, *team, str(study.path)) for team in _pairs(grids)] or [base]
+    teams = [_with_team(base, n, ratio, str(study.path)) for n, ratio in _pairs(grids)] or [base]
     sensed = [_sensing(study, base, *sense) for sense in _pairs(senses)]
     found: list[Cell] = []
     for start, team in itertools.product(starts, teams):
