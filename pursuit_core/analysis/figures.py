@@ -72,7 +72,7 @@ def overview_figure(games: Sequence[RecordedGame]) -> Figure:
     angles.set_ylabel(r"$\theta_G$ (rad)")
     ranges.set_ylabel("sum of ranges (m)")
     ranges.set_ylim(bottom=0)
-    ranges.margins(x=0.01)
+    ranges.set_xlim(0, 1.02 * ranges.get_xlim()[1])
     if 0 < len(judged) <= 10:
         ranges.legend(lines, [literal(game.label[-40:]) for game in judged], frameon=False)
     return figure

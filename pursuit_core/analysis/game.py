@@ -83,6 +83,8 @@ def read_game(bag: Bag, selection: Selection) -> RecordedGame:
         first = (min if lacks else max)(timeline.of(track)[0] for track in ordered)
         origin = timeline.origin + round(first * 1e9)
         timeline = _timeline(poses, referee, selection, stated, [], origin=origin)
+    elif timeline.clock == "header":
+        ordered = motion.arriving_together(ordered)
     frames = _frames(roles, ordered, timeline, referee, bag.path, whole=bool(lacks))
     if frames.time[0] > 0.5:
         notes.append(f"the recording misses the first {frames.time[0]:.1f} s of the game")
@@ -93,7 +95,7 @@ def read_game(bag: Bag, selection: Selection) -> RecordedGame:
     )
     result = None
     if not lacks:
-        same_rules = not (selection.capture_radius or selection.scenario or selection.pursuer)
+        same_rules = selection == Selection(game=selection.game, clock=selection.clock)
         frames, result = _judged(scenario, frames, referee, notes, same_rules=same_rules)
     known = [timeline.of(track) for track in ordered]
     commands = [
@@ -145,7 +147,7 @@ def _lacks(
     wanted = {
         "a game that started, which the referee's never did": never_began,
         "a second robot's poses": len(roles) < 2,
-        "to know the evader (--evader TOPIC)": not roles[-1].is_evader,
+        "a robot named as the evader (--evader TOPIC)": not roles[-1].is_evader,
         "a capture radius (--capture-radius METRES)": not (stated or selection.capture_radius),
     }
     return [text for text, missing in wanted.items() if missing]

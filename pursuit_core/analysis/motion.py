@@ -1,5 +1,7 @@
 """How fast each robot went, and what it was told."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pursuit_core.analysis.tracks import Track
@@ -26,6 +28,19 @@ def commanded_speed(time: Floats, given: Floats, commands: Track, *, period: flo
     latest = np.searchsorted(given, time + 1e-9, side="right") - 1
     alive = (latest >= 0) & (time - given[latest] <= max(COMMAND_LIFE, 3 * period))
     return np.where(alive, np.abs(commands.vector[latest]), 0.0)
+
+
+def arriving_together(poses: list[Track]) -> list[Track]:
+    """Logs each pose when the first of its frame came.
+
+    A quick robot's answer can reach the recorder before the frame's last pose does.
+    """
+    stamps = np.unique(np.concatenate([track.stamp for track in poses]))
+    frames = [np.searchsorted(stamps, track.stamp) for track in poses]
+    first = np.full(len(stamps), np.iinfo(np.int64).max)
+    for track, frame in zip(poses, frames, strict=True):
+        first[frame] = np.minimum(first[frame], track.log)
+    return [replace(track, log=first[frame]) for track, frame in zip(poses, frames, strict=True)]
 
 
 def answers(time: Floats, known: Floats, poses: Track, commands: Track) -> tuple[Points, Floats]:

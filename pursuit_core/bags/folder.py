@@ -1,5 +1,6 @@
 """Finds a bag's files. They are the truth: metadata.yaml is often missing, stale or wrong."""
 
+import os
 import re
 from pathlib import Path
 
@@ -12,10 +13,11 @@ _STORAGE_NAME = re.compile(r"(?P<bag>[^.].*?)(_(?P<part>\d+))?\.(mcap|db3)(\.zst
 
 def bags_in(path: Path) -> list[Path]:
     """The bags in a folder of bags, such as a session's; otherwise just `path`."""
-    if not path.is_dir() or (path / METADATA_FILE).exists():
+    if not os.path.isdir(path) or os.path.exists(path / METADATA_FILE):
         return [path]
     groups = _groups(path)
-    folders = [child for child in _children(path) if child.is_dir() and _groups(child)]
+    readable = (child for child in _children(path) if os.access(child, os.R_OK | os.X_OK))
+    folders = [child for child in readable if child.is_dir() and _groups(child)]
     if not folders and len(groups) < 2:
         return [path]
     return sorted([*folders, *(file for files in groups.values() for file in files)])
@@ -52,7 +54,7 @@ def _groups(folder: Path) -> dict[str, list[Path]]:
     """The storage files, by the bag that they are parts of. One unpacked copy counts once."""
     parts: dict[tuple[str, int, str], Path] = {}
     for child in _children(folder):
-        if (name := _STORAGE_NAME.fullmatch(child.name)) and child.is_file():
+        if (name := _STORAGE_NAME.fullmatch(child.name)) and os.path.isfile(child):
             key = (name["bag"], int(name["part"] or 0), _plain_name(child.name))
             # The first is the uncompressed one, which is whole even if compressing was cut off.
             parts.setdefault(key, child)

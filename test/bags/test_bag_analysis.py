@@ -236,3 +236,16 @@ def test_judging_all_frames_at_once_agrees_with_the_referee(lab, seed, frames):
             expected = frame, verdict.result(scenario)
             break
     assert rules.judge_poses(scenario, time, position) == expected
+
+
+def test_an_answer_that_overtakes_its_own_pose_belongs_to_that_frame(tmp_path, lab, analyze):
+    late = {"/evader/pose": 2_000_000, "/evader/cmd_vel": 1_000_000}
+    messages = [
+        (topic, log + late.get(topic, 0), data.replace(b"offline", b"virtual"))
+        for topic, log, data in game_messages(lab.scenario, lab.trajectory, lab.result, WALL)
+    ]
+    evader = analyze(rewrite(tmp_path, lab, sorted(messages, key=lambda m: m[1])))["robots"][
+        "evader"
+    ]
+    assert evader["latency"]["max"] == pytest.approx(0.001)
+    assert evader["pose_age"]["p50"] == pytest.approx(lab.scenario.sensing.delay)
