@@ -133,7 +133,9 @@ def read_game(bag: Bag, selection: Selection) -> RecordedGame:
 
 
 def _choose_game(games: list[Refereed], number: int, path: Path, notes: list[str]) -> Refereed:
-    played = [game for game in games if game.began is not None] or games[-1:] or [Refereed()]
+    # A game heard only by its outcome was over before the recording began.
+    played = [game for game in games if game.began != game.ended and game.began is not None]
+    played = played or [game for game in games if game.start][-1:] or games[-1:] or [Refereed()]
     if number > len(played):
         raise InputError(f"{path}: --game: the bag holds {len(played)}, so there is no {number}")
     if len(played) > 1 and not number:

@@ -54,9 +54,10 @@ class Recording:
             self.problem = f"the disk that holds {self.directory} cannot keep up"
 
     def next_game(self) -> None:
-        """A game with a bag of its own does not inherit the last one's failure."""
+        """A game with a bag of its own inherits neither the last one's messages nor its failure."""
         if self.per_game:
             self._finish()
+            self._waiting = []
             self._submit(lambda: setattr(self, "problem", ""))
 
     def begin_game(self, referee: str, game: int) -> None:

@@ -249,3 +249,14 @@ def test_an_answer_that_overtakes_its_own_pose_belongs_to_that_frame(tmp_path, l
     ]
     assert evader["latency"]["max"] == pytest.approx(0.001)
     assert evader["pose_age"]["p50"] == pytest.approx(lab.scenario.sensing.delay)
+
+
+def test_the_outcome_of_the_game_before_is_not_taken_for_a_game(tmp_path, lab, analyze):
+    *_, before = (
+        (topic, log, data.replace(b"offline", b"earlier", 1))
+        for topic, log, data in game_messages(lab.scenario, lab.trajectory, lab.result, WALL)
+        if topic == layout.STATE_TOPIC
+    )
+    game = game_messages(lab.scenario, lab.trajectory, lab.result, before[1] + 10**9)
+    found = analyze(rewrite(tmp_path, lab, [before, *game]))
+    assert (found["time"], found["notes"]) == (pytest.approx(lab.result.time), [])
