@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import replace
 from pathlib import Path
 
@@ -99,8 +100,14 @@ def main() -> None:
     cases = {"1 min": 1, "1 min with 720p images": 1, "10 min": 10, "60 min": 60, "100 min": 100}
     lines, seconds = [], {}
     with tempfile.TemporaryDirectory(prefix="pursuit-bench-") as scratch:
-        for name, minutes in tqdm(cases.items(), "bags", leave=False, disable=None):
-            bag = write_bag(Path(scratch, name), minutes, images="images" in name)
+        with ProcessPoolExecutor(2) as pool:
+            bags = {
+                name: pool.submit(write_bag, Path(scratch, name), minutes, images="images" in name)
+                for name, minutes in reversed(cases.items())
+            }
+            list(tqdm(as_completed(bags.values()), "writing", len(bags), leave=False, disable=None))
+        for name in tqdm(cases, "analysing", leave=False, disable=None):
+            bag = bags[name].result()
             size = sum(file.stat().st_size for file in bag.iterdir()) / 1e6
             seconds[name], peak = cost("-m", "pursuit_cli", "analyze", bag, "--json")
             lines.append(f"analyze {name} ({size:.0f} MB): {seconds[name]:.2f} s, {peak:.0f} MB")
