@@ -1,5 +1,6 @@
 """The `gazebo` back end: true poses in, and commands out, through ros_gz_bridge."""
 
+import os
 from functools import partial
 
 from geometry_msgs.msg import Twist, Vector3
@@ -25,7 +26,9 @@ class GazeboAdapterNode(SimulatorAdapter):
         release = find_release(declare(self, "gazebo", HARMONIC.name, HELP["gazebo"]))
         self.has_walls = self.scenario.wheels is not None
         self.max_skew = self.scenario.time_step * 0.5e9
-        self.mover = GazeboMover(release)
+        self.mover = GazeboMover(release, self.fail)
+        if partition := os.environ.get("GZ_PARTITION"):
+            self.get_logger().info(f"Gazebo's partition is {partition}")
         self.outputs = {}
         for name in self.bodies:
             self.outputs[name] = self.create_publisher(Twist, command_topic(name), PUBLISH)

@@ -131,7 +131,7 @@ class SimulatorAdapter(GameNode):
 
     def tick(self) -> None:
         self._drive_all()
-        if not (self.placed or self.halted):
+        if not (self.placed or self.halted or self.failure):
             self._bring_to_start()
 
     def halt(self) -> None:

@@ -3,8 +3,8 @@
 import math
 import subprocess
 from collections import deque
+from collections.abc import Callable
 
-from pursuit_core.errors import FaultError
 from pursuit_core.gazebo.names import WORLD, model_name
 from pursuit_core.gazebo.release import Release
 from pursuit_nodes.simulators.adapter import Body
@@ -16,8 +16,8 @@ _TIMEOUT_MS = 5000
 class GazeboMover:
     """Never blocks. Whether a move worked shows in the poses, so answers are not read."""
 
-    def __init__(self, release: Release) -> None:
-        self._release = release
+    def __init__(self, release: Release, on_failure: Callable[[str], None]) -> None:
+        self._release, self._on_failure = release, on_failure
         self._queue: deque[Body] = deque()
         self._calls: list[subprocess.Popen[bytes]] = []
 
@@ -26,19 +26,25 @@ class GazeboMover:
 
     def advance(self) -> bool:
         """Starts the next calls. Returns whether any is still under way."""
-        self._calls = [call for call in self._calls if call.poll() is None]
+        if code := next(filter(None, [call.poll() for call in self._calls]), 0):
+            self._give_up(f"it exited with code {code}")
+        self._calls = [call for call in self._calls if call.returncode is None]
         while self._queue and len(self._calls) < _AT_ONCE:
             command = self._command(self._queue.popleft())
             try:
                 self._calls.append(subprocess.Popen(command, stdout=subprocess.DEVNULL))
             except OSError as error:
-                raise FaultError(f"cannot run {command[0]} to reset: {error.strerror}") from None
+                self._give_up(str(error.strerror))
         return bool(self._calls)
 
     def close(self) -> None:
         for call in self._calls:
             call.kill()
             call.wait()
+
+    def _give_up(self, cause: str) -> None:
+        self._queue.clear()
+        self._on_failure(f"`{self._release.program} service` cannot reset the robots: {cause}")
 
     def _command(self, body: Body) -> list[str]:
         half_turn = body.start_yaw / 2

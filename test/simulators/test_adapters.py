@@ -15,6 +15,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from pursuit_core.palette import rgb, robot_colours
+from test.simulators.installs import write_program
 from test.simulators.scenarios import WHEELS, pursuer, scenario_in
 from test.simulators.seam import back_end
 
@@ -129,11 +130,23 @@ def test_a_gazebo_robot_drives_a_metre_and_turns_a_right_angle(options, tmp_path
         start = seam.play("p1", 0.3)
         driven = hold((0.2 + 0j, 0.0), 5)
         turned = hold((0j, math.pi / 8), 4)
+        at_wall = hold((0.25 + 0j, 0.0), 2)
     travel, turn = driven.position - start.position, math.degrees(turned.yaw - driven.yaw)
     print(f"drove {travel.real:.4f} m, {travel.imag:.4f} m aside; turned {turn:.2f}°")
     assert travel == pytest.approx(1, rel=0.05)
     assert turn == pytest.approx(90, rel=0.05)
     assert turned.position == pytest.approx(driven.position, abs=0.01)
+    assert at_wall.position.imag == pytest.approx(0.6 - 0.04, abs=0.003)
+
+
+@on("emulated-gazebo")
+def test_a_reset_that_gazebo_cannot_make_blocks_the_start(options, tmp_path):
+    with back_end(scenario_in(tmp_path), replace(options, watchdog=PATIENT), tmp_path) as seam:
+        seam.state.phase, seam.commands["p1"] = "running", (0j, 2.0)
+        seam.wait(lambda: seam.latest("p1").yaw > 0.1)
+        write_program(tmp_path / "bin/gz", "exit 3")
+        seam.state.game, seam.state.phase = 2, "waiting"
+        seam.wait(lambda: "cannot reset the robots" in "".join(seam.status.problems))
 
 
 def play(scenario, options):
