@@ -1,6 +1,6 @@
 # How tight an encirclement must be to hold the evaders that slide round a pursuer.
 version: 1
-games: 300
+games: 1000
 seed: 2026
 laws: [constant-bearing, intercept]
 evaders: [slide, rollout]

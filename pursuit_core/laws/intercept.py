@@ -23,7 +23,7 @@ class Intercept(TrackingLaw):
 
     v_t is the evader's velocity across the line of sight, and E± the exposure of the gap on each
     side. |w| ≤ V sqrt(1 - c²), so that the share c of the speed always points at the evader:
-    c = `closing` + `herding` (d/r)² (gap - π/2), for the gap that the pursuer is moving into.
+    c = `closing` + `herding` (d/r)² max(gap - π/2, 0), for the gap that the pursuer is moving into.
     """
 
     gap_gain: float = setting(2.5, minimum=0, maximum=1e3)
@@ -44,7 +44,8 @@ class Intercept(TrackingLaw):
         if closing is None:
             closing = _CLOSING_BETWEEN_WALLS if view.walled else _CLOSING
         gap = np.where(sideways > 0, ahead.gap, behind.gap)
-        inward = np.clip(closing + self.herding * nearness**2 * (gap - math.pi / 2), 0, 1)
+        herding = self.herding * nearness**2 * np.maximum(gap - math.pi / 2, 0)
+        inward = np.minimum(closing + herding, 1)
         most = view.speed * np.sqrt(1 - inward**2)
         return close_in(outward, np.clip(sideways, -most, most), view.speed)
 

@@ -14,8 +14,8 @@ from pursuit_core.study.design import AXES
 from pursuit_core.study.summary import Row, levels, varied_axes
 
 MEASURES = {
-    "capture_rate": ("captured (%)", 100, "viridis"),
-    "capture_time": ("mean time to capture (s)", 1, "magma_r"),
+    "capture_rate": ("Captured (%)", 100, "viridis"),
+    "capture_time": ("Mean time to capture (s)", 1, "magma_r"),
 }
 
 _PANELS_PER_PAGE = 12
@@ -37,7 +37,7 @@ def heat_maps(rows: list[Row], measure: str, plane: tuple[str, ...] | None) -> I
         page = list(groups.items())[first : first + _PANELS_PER_PAGE]
         across = min(len(page), 2 if len(page) == 4 else 3)
         down = math.ceil(len(page) / across)
-        size = (2.4 + across * max(2.4, 0.5 * wide), 1.0 + down * (0.6 + 0.36 * high))
+        size = (2.4 + across * max(2.4, 0.5 * wide), 1.3 + down * (0.6 + 0.36 * high))
         figure = Figure(figsize=size, layout="constrained")
         for index, (title, group) in enumerate(page):
             axes = figure.add_subplot(down, across, index + 1)
@@ -47,7 +47,8 @@ def heat_maps(rows: list[Row], measure: str, plane: tuple[str, ...] | None) -> I
             if index + across >= len(page):
                 axes.tick_params(labelbottom=True)
                 axes.set_xlabel(_name(plane[1]))
-        figure.colorbar(image, ax=figure.axes, label=label, aspect=12 * down)
+        figure.colorbar(image, ax=figure.axes, aspect=12 * down)
+        figure.suptitle(label)
         yield figure
 
 
