@@ -88,9 +88,17 @@ def _on_cluster(pending: Iterator[Batch], address: str, workers: int) -> Played:
         raise InputError('--dask needs the extra: run pip install ".[dask]" in a clone') from None
     with ExitStack() as stack:
         if address == "local":
-            cluster = LocalCluster(
-                n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-            )
+            # Processes started meanwhile inherit this, and leave Ctrl-C to us without a traceback.
+            handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+            try:
+                cluster = LocalCluster(
+                    n_workers=workers,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                )
+            finally:
+                signal.signal(signal.SIGINT, handler)
             address = stack.enter_context(cluster).scheduler_address
         try:
             client = stack.enter_context(
