@@ -33,6 +33,8 @@ def table(rows: list[Row]) -> str:
             pool = [row for row in rows if (row["law"], row["evader"]) == (law, evader)]
             games = sum(row["games"] for row in pool)
             rate = sum(row["captured"] for row in pool) / games
+            if 0 < rate < 1:  # 0 and 100 are kept for never and always
+                rate = min(max(rate, 0.001), 0.999)
             lines[-1].append(f"{100 * rate:.1f}".removesuffix(".0"))
     teams = ", ".join(dict.fromkeys(f"{row['pursuers']} at {row['speed_ratio']}" for row in rows))
     return "\n".join(
