@@ -4,9 +4,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
-from launch import LaunchContext, LaunchDescription
 from pursuit_core.analysis import selection
 from pursuit_core.settings import read_settings
 from pursuit_nodes.launching import action_of

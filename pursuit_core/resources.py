@@ -29,7 +29,5 @@ def find_config(folder: str, name_or_path: Path | str) -> Path:
     path = Path(name_or_path).expanduser()
     if not path.exists():
         hint = choices_hint(name_or_path, names)
-        raise InputError(
-            f"{name_or_path}: no such file, and not among the bundled {folder}; {hint}"
-        )
+        raise InputError(f"{name_or_path}: no such file, nor one of the bundled {folder}; {hint}")
     return path.absolute()

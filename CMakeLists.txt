@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.21)
+project(pursuit_bringup)
+
+include(msg/interfaces.cmake)
+find_package(ament_cmake_python REQUIRED)
+
+ament_python_install_package(pursuit_core)
+ament_python_install_package(pursuit_nodes)
+ament_python_install_package(pursuit_cli)
+install(DIRECTORY config firmware launch DESTINATION share/${PROJECT_NAME})
+
+function(install_program name module destination)
+  configure_file(resource/program.in "programs/${name}" @ONLY)
+  install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/programs/${name}" DESTINATION ${destination})
+endfunction()
+
+# pursuit_nodes/NAME_node.py becomes `ros2 run pursuit_bringup NAME`.
+file(GLOB nodes CONFIGURE_DEPENDS pursuit_nodes/*_node.py)
+foreach(path ${nodes})
+  string(REGEX REPLACE "^.*/(.*)_node[.]py$" "\\1" name "${path}")
+  install_program(${name} pursuit_nodes.${name}_node lib/${PROJECT_NAME})
+endforeach()
+install_program(pursuit pursuit_cli.main bin)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

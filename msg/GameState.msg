@@ -1,0 +1,23 @@
+# The referee's word, repeated as a heartbeat. Nothing moves without a fresh "running".
+string WAITING="waiting"
+string RUNNING="running"
+string CAPTURED="captured"
+string ESCAPED="escaped"
+string TIMEOUT="timeout"
+string STOPPED="stopped"
+string FAULT="fault"
+
+std_msgs/Header header
+string phase
+string referee   # differs for each referee process
+uint32 game      # counts from 1, and goes up with each reset
+string backend   # sim, rig, virtual-rig, turtlesim or gazebo
+string law
+string strategy  # the evader's
+
+builtin_interfaces/Time start  # the stamp of the frame in which play began
+float64 time                   # s of play; at the end, the moment of the outcome
+float64 group_angle            # rad
+string captured_by
+string cause       # of a stop or a fault
+string[] blockers  # while waiting: why the game cannot start yet

@@ -1,0 +1,180 @@
+"""The one plan: scenario and options in, the processes to start out."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from pursuit_core.errors import InputError, choices_hint
+from pursuit_core.resources import share_directory
+from pursuit_core.scenario import Scenario
+from pursuit_nodes.backends import backend_module
+from pursuit_nodes.specs import (
+    HARDWARE_BACKEND,
+    MAX_WATCHDOG,
+    MIN_WATCHDOG,
+    PACKAGE,
+    Backend,
+    NodeSpec,
+    RunOptions,
+    Value,
+    default_watchdog,
+    pursuer_node_name,
+)
+
+MAX_LIVE_PURSUERS = 100
+MAX_PURSUER_PROCESSES = 32
+LIVE_TIME_STEPS = (0.005, 10.0)
+DEFAULT_CONSOLE_PORT = 8750
+DEFAULT_BAG_FOLDER = "bags"
+FEED_FILE = "referee.jsonl"
+
+
+def plan(scenario: Scenario, options: RunOptions, scratch: Path) -> list[NodeSpec]:
+    """A pure function: it starts nothing and writes nothing."""
+    _check(scenario, options)
+    backend = backend_module(options.backend).backend(scenario, options, scratch)
+    services = [*backend.nodes, *_operator_nodes(options, backend)]
+    interactive = is_interactive(options)
+    referee: dict[str, Value] = {
+        "backend": options.backend,
+        "auto_start": not interactive and options.backend != HARDWARE_BACKEND,
+        "exit_when_over": not interactive,
+        "nodes": tuple(spec.name for spec in services if spec.package == PACKAGE),
+        "law": options.law,
+        "strategy": options.evader,
+        "feed": str(scratch / FEED_FILE),
+    }
+    # Hubs come first: on one host, Fast DDS is sure to find only the first 32 processes.
+    specs = [
+        NodeSpec(name="referee", executable="referee", parameters=referee),
+        *services,
+        NodeSpec(name="neighbourhood", executable="neighbourhood"),
+        NodeSpec(name="evader", executable="evader"),
+        *_pursuer_nodes(scenario, options),
+    ]
+    common: dict[str, Value] = {
+        "scenario": str(scenario.path),
+        "watchdog": options.watchdog or backend.watchdog or default_watchdog(scenario),
+        "stamped": options.stamped,
+        "use_sim_time": backend.use_sim_time,
+    }
+    return [_completed(spec, common, options) for spec in specs]
+
+
+def prepare(scenario: Scenario, options: RunOptions, scratch: Path) -> list[NodeSpec]:
+    """The plan, after checking this machine and writing the back end's files into `scratch`."""
+    specs, module = plan(scenario, options, scratch), backend_module(options.backend)
+    if hasattr(module, "preflight"):
+        module.preflight(scenario, options)
+    for path, text in module.backend(scenario, options, scratch).files.items():
+        path.write_text(text, encoding="utf-8")
+    return specs
+
+
+def console_port(options: RunOptions) -> int | None:
+    """The console's port, where 0 means any free one; None if the console is off."""
+    if not options.console:
+        return DEFAULT_CONSOLE_PORT if options.backend == HARDWARE_BACKEND else None
+    if options.console == "off":
+        return None
+    if not (options.console.isdecimal() and len(options.console) < 6):
+        raise InputError(f"console: expected a port number or `off`, found '{options.console}'")
+    if int(options.console) > 65535:
+        raise InputError(f"console: ports end at 65535, found {options.console}")
+    return int(options.console)
+
+
+def is_interactive(options: RunOptions) -> bool:
+    """Whether an operator starts each game, and the graph stays up between games."""
+    return options.wait or console_port(options) is not None
+
+
+def _check(scenario: Scenario, options: RunOptions) -> None:
+    scenario.playing(law=options.law, strategy=options.evader)
+    pursuers, (shortest, longest) = scenario.names[:-1], LIVE_TIME_STEPS
+    if len(pursuers) > MAX_LIVE_PURSUERS:
+        raise InputError(
+            f"{scenario.path}: pursuers: a live game takes at most {MAX_LIVE_PURSUERS}, not"
+            f" {len(pursuers)}; `pursuit simulate` takes more"
+        )
+    if not shortest <= scenario.time_step <= longest:
+        raise InputError(f"{scenario.path}: time_step: a live game needs {shortest} to {longest} s")
+    least = max(MIN_WATCHDOG, 2 * scenario.time_step)
+    if options.watchdog and not least <= options.watchdog <= MAX_WATCHDOG:
+        raise InputError(f"watchdog: must be from {least:g} to {MAX_WATCHDOG:g} s")
+    if options.pursuers_per_process < 1:
+        raise InputError("pursuers_per_process: must be at least 1")
+    for name in options.remote:
+        if name not in pursuers:
+            raise InputError(f"remote: '{name}' is not a pursuer; {choices_hint(name, pursuers)}")
+
+
+def _pursuer_nodes(scenario: Scenario, options: RunOptions) -> list[NodeSpec]:
+    local = tuple(name for name in scenario.names[:-1] if name not in options.remote)
+    size = options.pursuers_per_process
+    groups = [local[start : start + size] for start in range(0, len(local), size)]
+    if len(groups) > MAX_PURSUER_PROCESSES:
+        raise InputError(
+            f"{len(groups)} pursuer processes is past the limit of {MAX_PURSUER_PROCESSES};"
+            f" set pursuers per process to {-(-len(local) // MAX_PURSUER_PROCESSES)} or more"
+        )
+    if size == 1:
+        return [
+            NodeSpec(name=pursuer_node_name(name), executable="pursuer", parameters={"robot": name})
+            for name in local
+        ]
+    return [
+        NodeSpec(name=f"team_{group[0]}", executable="team", parameters={"robots": group})
+        for group in groups
+    ]
+
+
+def _operator_nodes(options: RunOptions, backend: Backend) -> list[NodeSpec]:
+    specs, port = [], console_port(options)
+    by_default = not options.record and options.backend == HARDWARE_BACKEND
+    folder = DEFAULT_BAG_FOLDER if by_default else "" if options.record == "off" else options.record
+    directory = str(Path(folder).expanduser().absolute()) if folder else ""
+    if directory:
+        recorder: dict[str, Value] = {
+            "rig": backend.rig,
+            "directory": directory,
+            "per_game": by_default or is_interactive(options),
+        }
+        specs.append(NodeSpec(name="recorder", executable="recorder", parameters=recorder))
+    if port is not None:
+        console: dict[str, Value] = {
+            "rig": backend.rig,
+            "directory": directory,
+            "host": options.console_host,
+            "port": port,
+        }
+        specs.append(NodeSpec(name="console", executable="console", parameters=console))
+    if options.rviz:
+        specs.append(rviz_spec())
+    return specs
+
+
+def rviz_spec() -> NodeSpec:
+    arguments = ("-d", str(share_directory() / "config/pursuit.rviz"))
+    return NodeSpec(
+        name="rviz", package="rviz2", executable="rviz2", arguments=arguments, essential=False
+    )
+
+
+def discovery_environment(*, network: bool) -> dict[str, str]:
+    """Set either way, because sourcing ROS opens discovery to the subnet by default."""
+    if network:
+        return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
+    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+
+
+def _completed(spec: NodeSpec, common: dict[str, Value], options: RunOptions) -> NodeSpec:
+    environment = discovery_environment(network=options.network or bool(options.remote))
+    if spec.package != PACKAGE:
+        return replace(spec, environment={**environment, **spec.environment})
+    # The arrays are tiny, and a pool of BLAS threads in every process would only compete.
+    environment["OPENBLAS_NUM_THREADS"] = "1"
+    return replace(
+        spec,
+        parameters={**common, **spec.parameters},
+        environment={**environment, **spec.environment},
+    )

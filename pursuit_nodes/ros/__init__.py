@@ -1,0 +1,1 @@
+"""What every node shares: base class, watchdogs, topics and conversions."""

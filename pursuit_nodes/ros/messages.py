@@ -1,0 +1,9 @@
+"""Our own message types, generated first if no colcon workspace provides them."""
+
+from pursuit_nodes.message_cache import activate_messages
+
+activate_messages()
+
+from pursuit_bringup.msg import GameState, Neighbour, Neighbours, NodeStatus  # noqa: E402
+
+__all__ = ["GameState", "Neighbour", "Neighbours", "NodeStatus"]

@@ -1,0 +1,75 @@
+"""Runs nodes as a process that always ends by stopping its robots."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from pursuit_core.errors import PursuitError
+
+LINGER = 0.25
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class _Exit:
+    code: int | None = None
+
+
+def request_exit(code: int = 0) -> None:
+    """Ends the process in good order, from a callback, a signal or another thread."""
+    if _Exit.code is None:
+        _Exit.code = code
+
+
+def make_executor() -> Any:
+    """The event-driven executor where rclpy has it: it costs a fraction per message."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def spin(build: Callable[[], Any]) -> int:
+    """Spins the node, or list of nodes, from `build`. Each has `halt()` and `close()`."""
+    # rclpy's own handler would close the context before the last stop is published.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda *_: request_exit())
+    try:
+        built = build()
+        _spin_until_exit(built if isinstance(built, list) else [built])
+    except PursuitError as error:
+        print(f"pursuit: {error}", file=sys.stderr)
+        return error.exit_code
+    finally:
+        rclpy.try_shutdown()
+    return _Exit.code or 0
+
+
+def _spin_until_exit(nodes: Sequence[Any]) -> None:
+    executor = make_executor()
+    for node in nodes:
+        executor.add_node(node)
+    try:
+        try:
+            while _Exit.code is None:
+                executor.spin_once(timeout_sec=0.05)
+        finally:
+            for node in nodes:
+                node.halted = True
+                node.halt()
+        deadline = time.monotonic() + LINGER
+        while time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.02)
+    finally:
+        for node in nodes:
+            node.close()
+        executor.shutdown()
+        for node in nodes:
+            node.destroy_node()
