@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from pursuit_core import __version__
-from pursuit_core.errors import PursuitError
+from pursuit_core.errors import InputError, PursuitError
 
 COMMANDS = {
     "simulate": "play one game offline, without ROS",
@@ -22,6 +22,7 @@ COMMANDS = {
     "topics": "list what is in a bag",
     "world": "generate a Gazebo world and bridge file",
 }
+PIP_ONLY = ("rosbags", "mcap")
 INTERRUPTED = 130
 
 
@@ -32,15 +33,26 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    chosen = None
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         # Only the chosen module loads, so `simulate` never waits for OpenCV.
         if words[:1] == [name]:
-            module = import_module(f"pursuit_cli.{name}")
-            module.add_arguments(command)
-    arguments = parser.parse_args(words)
+            chosen = command
+    if chosen is None:
+        parser.parse_args(words)
+        parser.error("the command must come first")
     try:
-        return module.run(arguments)
+        module = import_module(f"pursuit_cli.{words[0]}")
+        module.add_arguments(chosen)
+        return module.run(parser.parse_args(words))
+    except ModuleNotFoundError as error:
+        # rosdep cannot install the few libraries that only pip has.
+        library = str(error.name).partition(".")[0]
+        if library not in PIP_ONLY:
+            raise
+        print(f"pursuit: this needs {library}: pip install {' '.join(PIP_ONLY)}", file=sys.stderr)
+        return InputError.exit_code
     except PursuitError as error:
         print(f"pursuit: {error}", file=sys.stderr)
         return error.exit_code

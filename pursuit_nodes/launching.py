@@ -19,7 +19,7 @@ from pursuit_nodes.specs import NodeSpec, RunOptions
 
 _EVERY_BACKEND = (
     *("law", "evader", "record", "console", "console_host", "wait", "stamped", "watchdog"),
-    *("pursuers_per_process", "remote", "network", "rviz"),
+    *("pursuers_per_process", "remote", "network", "rviz", "open_browser"),
 )
 
 

@@ -114,7 +114,7 @@ def _check_tools(path: str) -> None:
         missing.append("Python's headers")
     if missing:
         raise InputError(
-            f"generating the ROS messages needs a C and C++ compiler; missing: {', '.join(missing)}."
+            f"generating the ROS messages needs a compiler; missing: {', '.join(missing)}."
             " On Debian or Ubuntu: sudo apt install build-essential cmake python3-dev"
         )
 

@@ -10,6 +10,7 @@ HELP = {
     "record": "write a rosbag2 to this folder, or `off`; the rig records to bags/ by default",
     "console": "serve the operator's page on this port, or `off`; on by default for the rig",
     "console_host": "the address on which the console listens",
+    "open_browser": "open the console in the default browser",
     "wait": "wait for /game/start, and stay up between games",
     "stamped": "make cmd_vel a TwistStamped",
     "watchdog": "seconds after which a pose, command or heartbeat is stale; 0 for the default",

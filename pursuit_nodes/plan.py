@@ -63,6 +63,11 @@ def plan(scenario: Scenario, options: RunOptions, scratch: Path) -> list[NodeSpe
 def prepare(scenario: Scenario, options: RunOptions, scratch: Path) -> list[NodeSpec]:
     """The plan, after checking this machine and writing the back end's files into `scratch`."""
     specs, module = plan(scenario, options, scratch), backend_module(options.backend)
+    for spec in specs:
+        if spec.executable == "recorder" and not spec.parameters["per_game"]:
+            from pursuit_core.bags.writer import check_new_bag
+
+            check_new_bag(Path(str(spec.parameters["directory"])))
     if hasattr(module, "preflight"):
         module.preflight(scenario, options)
     for path, text in module.backend(scenario, options, scratch).files.items():
@@ -146,6 +151,7 @@ def _operator_nodes(options: RunOptions, backend: Backend) -> list[NodeSpec]:
             "directory": directory,
             "host": options.console_host,
             "port": port,
+            "open_browser": options.open_browser,
         }
         specs.append(NodeSpec(name="console", executable="console", parameters=console))
     if options.rviz:

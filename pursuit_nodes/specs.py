@@ -25,6 +25,7 @@ class RunOptions:
     record: str = ""  # a folder, "off", or "" for the back end's default
     console: str = ""  # a port, "off", or "" for the back end's default
     console_host: str = "127.0.0.1"
+    open_browser: bool = False
     wait: bool = False
     stamped: bool = False
     watchdog: float = 0.0  # 0 for the back end's default

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# A sourced ROS installation would shadow the one in the venv.
+unexport PYTHONPATH AMENT_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: setup demo play lint test bench table
+
+setup: $(VENV)/.ros
+
+$(VENV)/.ros $(VENV)/.ros,dev: setup.cfg setup.py
+	@test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV) || \
+		{ echo "Could not make a venv. On Debian or Ubuntu: sudo apt install python3-venv"; exit 2; }
+	@echo "Installing into $(VENV); the first time takes a minute or two."
+	@$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$(subst .,,$(@F))]"
+	@touch $@
+
+demo: setup
+	$(BIN)/pursuit run lab --plot out/demo.png --force
+
+play: setup
+	$(BIN)/pursuit run lab --evader manual --console 0 --open-browser
+
+lint: $(VENV)/.ros,dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest
+
+bench: $(VENV)/.ros,dev
+	@for name in $(or $(ONLY),$(basename $(notdir $(wildcard benchmarks/[a-z]*.py)))); do \
+		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+table: setup
+	$(BIN)/python tools/study_table.py
