@@ -18,6 +18,7 @@ from pursuit_core.vision.settings import VisionSettings
 _SEARCH_RADIUS = 3.0  # pixels; the search skips pixels until a circle is about this size
 _SMALLEST_RADIUS = 2.5
 _MOST_SEEDS = 2000
+_EDGE_STEP = 22  # grey levels
 _CORE = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 # Even while all are tracked, the whole frame is searched this often, to notice a double.
 _FULL_SEARCH_EVERY = 30
@@ -92,6 +93,9 @@ class Detector:
         labels = self._palette.label(small)
         # Keeping only pixels whose neighbours agree parts circles that touch.
         core = (labels > 0) & (cv2.erode(labels, _CORE) == cv2.dilate(labels, _CORE))
+        # Glare can give the plate a circle's own hue, but the circle is still the brighter.
+        brightness = cv2.cvtColor(small, cv2.COLOR_BGR2GRAY)
+        core &= cv2.dilate(brightness, _CORE) - brightness < _EDGE_STEP
         _, _, stats, middles = cv2.connectedComponentsWithStats(core.view(np.uint8), connectivity=4)
         share = stats[1:, cv2.CC_STAT_AREA] / (math.pi * (self._radius - 0.8) ** 2)
         middles = middles[1:][(share > 0.2) & (share < 3)][:_MOST_SEEDS]

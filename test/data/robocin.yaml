@@ -11,10 +11,10 @@ robots:
   green: {front: green, rear: yellow}
   red: {front: red, rear: yellow}
 colours:
-  cyan: {hue: 190}
-  green: {hue: 140}
-  red: {hue: 8}
-  yellow: {hue: 80, tolerance: 26}
+  cyan: {hue: 190, min_value: 0.33}
+  green: {hue: 140, min_value: 0.33}
+  red: {hue: 8, tolerance: 28, min_value: 0.33}
+  yellow: {hue: 80, tolerance: 26, min_value: 0.33}
 arena:
   margin: 0.12
   points:
