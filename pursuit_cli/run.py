@@ -137,7 +137,7 @@ class _Progress(tqdm):  # type: ignore[type-arg]
             self.set_description_str(text)
             return
         line = f"running: {feed.time:.0f} s" if feed.phase == "running" else text
-        if line != self._said and time.monotonic() > self._said_at + 2:
+        if line != self._said and time.monotonic() > self._said_at + max(2, feed.time / 5):
             self._said, self._said_at = line, time.monotonic()
             print(line, file=sys.stderr, flush=True)
 
