@@ -1,6 +1,7 @@
 """A dry run in turtlesim: ros2 launch pursuit_bringup turtlesim.launch.py scenario:=lab"""
 
 from launch import LaunchDescription
+
 from pursuit_nodes.launching import game_launch
 
 

@@ -64,14 +64,14 @@ class DifferentialDrive(PointDrive):
         fastest_turn = max_speed / self.half_base
         angular = np.clip(self.turn_gain * error, -fastest_turn, fastest_turn)
         spare = np.maximum(max_speed - np.abs(angular) * self.half_base, 0)
-        return Command(np.clip(forward, -spare, spare) + 0j, angular)
+        return Command(np.clip(forward, -spare, spare).astype(complex), angular)
 
     def limit(self, command: Command, max_speed: Floats) -> Command:
         """Slows both wheels alike, which keeps the path's curvature."""
         forward = np.maximum(command.linear.real, -math.inf if self.wheels.reverse else 0)
         outer_wheel = np.abs(forward) + np.abs(command.angular) * self.half_base
         scale = max_speed / np.maximum(outer_wheel, max_speed)
-        return Command(forward * scale + 0j, command.angular * scale)
+        return Command((forward * scale).astype(complex), command.angular * scale)
 
     def respond(self, motion: Command, command: Command, duration: float) -> Command:
         most = self.wheels.max_acceleration * duration

@@ -98,7 +98,8 @@ class CameraNode(GameNode):
         camera, (height, width) = self.rig.camera, image.shape[:2]
         self.frame_problem, robots = "", {}
         if (width, height) != (camera.width, camera.height):
-            self.frame_problem = f"frames are {width}x{height}, but the rig file is for {camera.width}x{camera.height}"
+            calibrated = f"{camera.width}x{camera.height}"
+            self.frame_problem = f"frames are {width}x{height}; the rig file is for {calibrated}"
         elif self.detector:
             robots = self.detector.track(image)
         for name in self.scenario.names:

@@ -60,7 +60,7 @@ class Renderer:
         corners = size.real / 2 * np.array([1, -1, -1, 1, 1]) + 0.5j * size.imag * np.array(
             [1, 1, -1, -1, 1]
         )
-        walls = pixels_of(np.linspace(corners[:-1], corners[1:], 30, axis=1).ravel())
+        walls = pixels_of(np.linspace(corners[:-1], corners[1:], 30, dtype=complex, axis=1).ravel())
         outline = [np.round(16 * np.stack([walls.real, walls.imag], axis=-1)).astype(np.int32)]
         cv2.fillPoly(clean, outline, _FLOOR, cv2.LINE_AA, 4)
         cv2.polylines(clean, outline, True, _WALL, 3, cv2.LINE_AA, 4)

@@ -17,7 +17,8 @@ _GREY = "#808080"
 def game_markers(scenario: Scenario, position: Points, facing: Points, caption: str) -> MarkerArray:
     """Robots as arrows, capture circles, occupied sectors, the walls and a caption."""
     radius, evader = scenario.capture_radius, position[-1]
-    colours, markers = robot_colours(len(position)), []
+    colours = robot_colours(len(position))
+    markers: list[Marker] = []
 
     def add(group: str, kind: int, points: Points, colour: str, width: float) -> Marker:
         red, green, blue = (channel / 255 for channel in rgb(colour))
