@@ -13,6 +13,7 @@ from pursuit_core.radio.survey import keep_polling
 from pursuit_core.rig import Rig
 from pursuit_core.rig_fit import calibration_problem, fleet_problem
 from pursuit_core.scenario import Scenario
+from pursuit_core.vision.colours import confusable
 from pursuit_core.vision.detector import Detector
 from pursuit_core.vision.projection import Image
 from pursuit_core.vision.sources import FreezeCheck, source_kind
@@ -68,6 +69,7 @@ def _check_vision(
         yield Finding("calibration", "warn", "no lens model; run `pursuit calibrate lens`")
     else:
         yield Finding("calibration", "ok", summary)
+    yield from (Finding("colours", "warn", warning) for warning in confusable(rig.colours))
     sightings = [detector.find(frame) for frame in frames]
     for name in names if frames else ():
         seen = [found[name].position for found in sightings if name in found]

@@ -15,6 +15,8 @@ from pursuit_nodes.specs import Backend, NodeSpec, RunOptions, Value
 
 # Leaves 0.2 s of the half second in which a fault must stop the robots for radio and brakes.
 WATCHDOG = 0.3
+# By default glibc hands each frame's memory back to the kernel, and pages it in again for the next.
+_KEEP_FRAME_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 
 
 def backend(scenario: Scenario, options: RunOptions, scratch: Path) -> Backend:
@@ -30,7 +32,9 @@ def rig_backend(rig: Rig, options: RunOptions, *, source: str = "", port: str = 
     camera: dict[str, Value] = {"rig": str(rig.path), "source": source}
     bridge: dict[str, Value] = {"rig": str(rig.path), "port": port, "backend": options.backend}
     nodes = (
-        NodeSpec(name="camera", executable="camera", parameters=camera),
+        NodeSpec(
+            name="camera", executable="camera", parameters=camera, environment=_KEEP_FRAME_MEMORY
+        ),
         NodeSpec(name="bridge", executable="bridge", parameters=bridge),
     )
     return Backend(nodes=nodes, watchdog=WATCHDOG, rig=str(rig.path))
