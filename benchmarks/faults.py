@@ -20,7 +20,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=10, help="each kind comes once per round")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", metavar="TEXT", help="the kinds with this in them")
-    parser.add_argument("--console", default="0", help="its port, or `off`")
+    parser.add_argument("--console", default="off", help="a port, or 0, to include the console")
     args = parser.parse_args()
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("ROS_DOMAIN_ID", "90")
