@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import cv2
 from builtin_interfaces.msg import Time
+from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs import msg
 
 from pursuit_core.errors import InputError
@@ -117,7 +118,8 @@ class CameraNode(GameNode):
 
 
 def main() -> int:
-    return spin(CameraNode)
+    # On a busy machine an event queue fills with frames, and the heartbeat waits behind them.
+    return spin(CameraNode, executor=SingleThreadedExecutor)
 
 
 if __name__ == "__main__":

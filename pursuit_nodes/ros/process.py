@@ -35,7 +35,7 @@ def make_executor() -> Any:
     return EventsExecutor()
 
 
-def spin(build: Callable[[], Any]) -> int:
+def spin(build: Callable[[], Any], *, executor: Callable[[], Any] = make_executor) -> int:
     """Spins the node, or list of nodes, from `build`. Each has `halt()` and `close()`."""
     # rclpy's own handler would close the context before the last stop is published.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -43,7 +43,7 @@ def spin(build: Callable[[], Any]) -> int:
         signal.signal(number, lambda *_: request_exit())
     try:
         built = build()
-        _spin_until_exit(built if isinstance(built, list) else [built])
+        _spin_until_exit(built if isinstance(built, list) else [built], executor())
     except PursuitError as error:
         print(f"pursuit: {error}", file=sys.stderr)
         return error.exit_code
@@ -52,8 +52,7 @@ def spin(build: Callable[[], Any]) -> int:
     return _Exit.code or 0
 
 
-def _spin_until_exit(nodes: Sequence[Any]) -> None:
-    executor = make_executor()
+def _spin_until_exit(nodes: Sequence[Any], executor: Any) -> None:
     for node in nodes:
         executor.add_node(node)
     try:
