@@ -24,8 +24,8 @@ def as_points(pairs: Any) -> Points:
 
 
 def lens_arrays(lens: Lens) -> tuple[Floats, Floats]:
-    matrix = np.array([[lens.fx, 0, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]])
-    return matrix, np.array(lens.distortion)
+    matrix = np.array([[lens.fx, 0, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]], float)
+    return matrix, np.array(lens.distortion, float)
 
 
 def undistort(lens: Lens, pixels: Points) -> Points:
