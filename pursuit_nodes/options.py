@@ -7,7 +7,7 @@ HELP = {
     "rig": "a rig file, or a bundled one's name (rig and virtual-rig)",
     "law": "play this built-in law instead of the scenario's",
     "evader": "play this built-in evader strategy instead of the scenario's",
-    "record": "write a rosbag2 to this folder, or `off`; the rig records to bags/ by default",
+    "record": "write a rosbag2 to this folder, or `off`; bags/ with the rig or the console",
     "console": "serve the operator's page on this port, or `off`; on by default for the rig",
     "console_host": "the address on which the console listens",
     "open_browser": "open the console in the default browser",

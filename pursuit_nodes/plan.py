@@ -135,7 +135,7 @@ def _pursuer_nodes(scenario: Scenario, options: RunOptions) -> list[NodeSpec]:
 
 def _operator_nodes(options: RunOptions, backend: Backend) -> list[NodeSpec]:
     specs, port = [], console_port(options)
-    by_default = not options.record and options.backend == HARDWARE_BACKEND
+    by_default = not options.record and (options.backend == HARDWARE_BACKEND or port is not None)
     folder = DEFAULT_BAG_FOLDER if by_default else "" if options.record == "off" else options.record
     directory = str(Path(folder).expanduser().absolute()) if folder else ""
     if directory:

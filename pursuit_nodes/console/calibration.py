@@ -1,0 +1,63 @@
+"""Turns the operator's clicks into a calibration, previews it, and saves it."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from pursuit_core.arena import Arena
+from pursuit_core.errors import InputError
+from pursuit_core.rig import load_rig
+from pursuit_core.rig_editor import update_rig
+from pursuit_core.settings import plain_settings, read_settings, setting
+from pursuit_core.vision.colours import colour_from_samples, confusable
+from pursuit_core.vision.detector import Detector
+from pursuit_core.vision.settings import Colour, FloorPoint
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """What has been clicked so far. Whatever is left out stays as in the rig file."""
+
+    corners: tuple[complex, ...] = setting((), max_items=4)  # clockwise from the top left
+    colours: dict[str, Colour] = field(default_factory=dict)
+    sample: tuple[str, complex] | None = None  # a colour's name, and a pixel just clicked
+    save: bool = False
+
+
+def calibrate(path: Path, arena: Arena, jpeg: bytes, request: Any) -> dict[str, Any]:
+    """The draft's colours, who is found with it, what is still wrong, and whether it was saved."""
+    draft, rig = read_settings(Draft, request, "calibration"), load_rig(path)
+    image = cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_COLOR)
+    if image is None or image.shape[:2] != (rig.camera.height, rig.camera.width):
+        raise InputError("the camera's frames are not of the size in the rig file")
+    colours = dict(draft.colours)
+    if draft.sample:
+        colours[draft.sample[0]] = colour_from_samples(image, [draft.sample[1]]).colour
+    colours = {name: colours[name] for name in rig.colour_names if name in colours}
+    changes: dict[tuple[str, str], Any] = {("colours", n): c for n, c in colours.items()}
+    rig = replace(rig, colours=rig.colours | colours)
+    if len(draft.corners) == 4:
+        x, y = arena.width / 2, arena.height / 2
+        floor = (complex(-x, y), complex(x, y), complex(x, -y), complex(-x, -y))
+        points = tuple(
+            FloorPoint(pixel=p, floor=f) for p, f in zip(draft.corners, floor, strict=True)
+        )
+        changes["arena", "points"] = points
+        rig = replace(rig, arena=replace(rig.arena, points=points))
+    answer = {"colours": plain_settings(colours), "found": {}, "usable": False, "saved": ""}
+    if rig.calibration_problems():
+        return answer | {"notes": ["Click each corner and each colour."]}
+    try:
+        found = Detector(rig).find(image)
+    except InputError as error:
+        return answer | {"notes": [str(error)]}
+    notes = [f"{name} is not found" for name in rig.robots if name not in found]
+    return answer | {
+        "found": {name: plain_settings([seen.front, seen.rear]) for name, seen in found.items()},
+        "notes": notes + confusable(rig.colours),
+        "usable": bool(changes),
+        "saved": update_rig(path, changes).name if draft.save and changes else "",
+    }

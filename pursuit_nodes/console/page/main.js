@@ -1,0 +1,116 @@
+// The panels and buttons. Text from the game only ever goes in through textContent.
+import { drawArena } from "./arena.js";
+import { prepareCalibration, showCalibration, toggleCalibration } from "./calibrate.js";
+import { enableDriving } from "./drive.js";
+import { connect, send, watchCamera, withToken } from "./link.js";
+
+const NOTICE_MS = 6000;
+const CHOICES = ["law", "strategy"];
+const byId = (id) => document.getElementById(id);
+const make = (tag, textContent, more) => Object.assign(document.createElement(tag), { textContent }, more);
+let setup, latest, noticeTimer;
+
+const drivable = () => latest?.phase === "running" && latest.strategy === "manual";
+const release = enableDriving(byId("arena"), drivable);
+
+// Rebuilds a list only when it changes, so that its links can be clicked.
+function fill(id, items, build) {
+  const key = JSON.stringify(items);
+  if (byId(id).dataset.key !== key) byId(id).replaceChildren(...items.map(build));
+  byId(id).dataset.key = key;
+}
+
+function showStatus(phase, detail) {
+  byId("phase").textContent = byId("phase").dataset.phase = phase;
+  byId("detail").textContent = detail;
+  document.body.classList.toggle("offline", phase === "disconnected");
+}
+
+function robotRow(robot, index) {
+  const shown = (value, factor, digits, unit) => (value === undefined ? "–" : (value * factor).toFixed(digits) + unit);
+  const row = make("tr");
+  row.append(
+    make("td", setup.names[index]),
+    make("td", robot.position ? shown(robot.age, 1000, 0, " ms") : "unseen", { className: robot.fresh ? "" : "stale" }),
+    make("td", shown(robot.radio.delivery, 100, 0, "%")),
+    make("td", shown(robot.radio.battery_v, 1, 2, " V")),
+  );
+  row.firstChild.style.color = setup.colours[index];
+  return row;
+}
+
+function gameItem(game) {
+  const item = make("li", `${game.text} `);
+  if (game.report) item.append(make("a", "report", { href: withToken(game.report), target: "_blank", title: game.bag }));
+  return item;
+}
+
+function show(snapshot) {
+  latest = snapshot;
+  const { phase, problems } = snapshot;
+  const waiting = phase === "waiting";
+  const blockers = [...new Set([...problems, ...snapshot.blockers])];
+  const captor = snapshot.captured_by && `by ${snapshot.captured_by} at `;
+  const progress = `${captor}${snapshot.time.toFixed(1)} s ${snapshot.cause}`;
+  showStatus(phase || "starting", problems[0] ?? (waiting ? `game ${snapshot.game} on ${snapshot.backend}` : progress));
+  byId("start").disabled = !waiting || blockers.length > 0;
+  byId("reset").disabled = waiting || phase === "running";
+  byId("calibrate").disabled = phase === "running";
+  if (phase === "running" && !byId("calibration").hidden) toggleCalibration(false);
+  byId("readiness").hidden = !blockers.length;
+  fill("blockers", blockers, (text) => make("li", text));
+  for (const id of CHOICES) {
+    byId(id).disabled = !waiting;
+    if (document.activeElement !== byId(id)) byId(id).value = snapshot[id];
+  }
+  byId("gauge").value = (snapshot.group_angle * 180) / Math.PI;
+  byId("angle").textContent = `θG = ${Math.floor(byId("gauge").value + 1e-6)}° of 360°`;
+  byId("robots").replaceChildren(...snapshot.robots.map(robotRow));
+  const none = { text: setup.recording ? "None yet." : "None yet, and recording is off." };
+  fill("games", snapshot.games.length ? snapshot.games : [none], gameItem);
+  byId("arena").classList.toggle("drivable", drivable());
+  byId("hint").textContent =
+    snapshot.strategy !== "manual" ? "Sectors are occupied; red arcs are escape gaps."
+    : snapshot.seat_taken ? "Someone else is driving."
+    : "Drive the evader with the arrow keys, WASD or a gamepad, or drag on the arena.";
+  drawArena(byId("arena"), setup, snapshot);
+}
+
+connect({
+  setup(body) {
+    setup = body;
+    for (const id of CHOICES) fill(id, setup[id], (name) => make("option", name));
+    byId("camera").hidden = !setup.marker_colours.length;
+    prepareCalibration(setup.marker_colours);
+  },
+  snapshot: show,
+  calibration: showCalibration,
+  refused(reason) {
+    Object.assign(byId("notice"), { textContent: reason, hidden: false });
+    clearTimeout(noticeTimer);
+    noticeTimer = setTimeout(() => (byId("notice").hidden = true), NOTICE_MS);
+  },
+  lost() {
+    latest = null;
+    release();
+    byId("start").disabled = byId("reset").disabled = true;
+    showStatus("disconnected", "This page cannot stop the robots. Each run prints a new address.");
+  },
+});
+
+for (const verb of ["start", "stop", "reset"]) byId(verb).onclick = () => send({ do: verb });
+for (const id of CHOICES) {
+  byId(id).onchange = () => {
+    send({ do: "choose", choices: { [id]: byId(id).value } });
+    byId(id).blur();
+  };
+}
+// The space bar must never press whichever button has the focus.
+for (const type of ["keydown", "keyup"]) {
+  addEventListener(type, (event) => {
+    if (event.code !== "Space") return;
+    event.preventDefault();
+    if (type === "keydown" && !event.repeat) send({ do: "stop" });
+  }, { capture: true });
+}
+watchCamera("annotated", byId("view"));

@@ -1,0 +1,58 @@
+"""The game as the page draws it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from pursuit_core.evaders import STRATEGIES
+from pursuit_core.geometry import bearing_order, coverage_angles
+from pursuit_core.laws import LAWS
+from pursuit_core.palette import robot_colours
+from pursuit_core.scenario import Scenario
+from pursuit_core.settings import plain_settings
+from pursuit_nodes.ros.poses import PoseInput
+
+
+def describe(scenario: Scenario) -> dict[str, Any]:
+    """What never changes while the console runs."""
+    return {
+        "names": scenario.names,
+        "colours": robot_colours(len(scenario.names)),
+        "occupied": scenario.occupied_angles.tolist(),
+        "arena": plain_settings(scenario.arena),
+        "capture_radius": scenario.capture_radius,
+        "robot_radius": scenario.robot_radius,
+        "evader_speed": scenario.evader.max_speed,
+        "law": list(dict.fromkeys([*LAWS, scenario.law.name])),
+        "strategy": list(dict.fromkeys([*STRATEGIES, scenario.evader.strategy.name])),
+    }
+
+
+def robots(
+    poses: Sequence[PoseInput],
+    commands: Mapping[str, complex],
+    radio: Mapping[str, Mapping[str, str]],
+) -> list[dict[str, Any]]:
+    """A robot that has never been seen has no pose and no age."""
+    entries = []
+    for source in poses:
+        entry: dict[str, Any] = {"radio": radio.get(f"radio/{source.name}", {})}
+        if math.isfinite(source.watchdog.age):
+            yaw = source.yaw
+            entry |= {"position": plain_settings(source.position), "yaw": yaw}
+            entry |= {"age": source.watchdog.age, "fresh": source.usable}
+            entry["command"] = plain_settings(commands.get(source.name, 0j))
+        entries.append(entry)
+    return entries
+
+
+def escape_gaps(scenario: Scenario, poses: Sequence[PoseInput]) -> list[tuple[float, float]]:
+    """Each open coverage angle's first bearing and width."""
+    if not all(source.usable for source in poses):
+        return []
+    position, occupied = np.array([s.position for s in poses]), scenario.occupied_angles
+    order = bearing_order(position[:-1] - position[-1])
+    starts, widths = order.bearing + occupied[order.index] / 2, coverage_angles(order, occupied)
+    return [gap for gap in zip(starts.tolist(), widths.tolist(), strict=True) if gap[1] > 0]
