@@ -24,7 +24,7 @@ play: setup
 lint: $(VENV)/.ros,dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 test: lint

@@ -50,7 +50,7 @@ class Server:
         try:
             self._loop.run_until_complete(web.TCPSite(runner, host, port).start())
         except OSError as error:
-            reason = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
             raise InputError(
                 f"console: cannot listen on {host} port {port}: {reason}; choose another, or port 0"
             ) from None
