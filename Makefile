@@ -13,7 +13,7 @@ $(VENV)/.ros $(VENV)/.ros,dev: setup.cfg setup.py
 		{ echo "Could not make a venv. On Debian or Ubuntu: sudo apt install python3-venv"; exit 2; }
 	@echo "Installing into $(VENV); the first time takes a minute or two."
 	@$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$(subst .,,$(@F))]"
-	@touch $@
+	@touch $@ $(VENV)/.ros
 
 demo: setup
 	$(BIN)/pursuit run lab --plot out/demo.png --force

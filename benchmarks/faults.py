@@ -17,10 +17,10 @@ from test.rig.live import live_rig
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=10, help="each kind comes once per round")
+    parser.add_argument("--count", type=int, default=100, help="each kind comes once per round")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", metavar="TEXT", help="the kinds with this in them")
-    parser.add_argument("--console", default="off", help="a port, or 0, to include the console")
+    parser.add_argument("--console", default="0", help="a port, or off to leave the console out")
     args = parser.parse_args()
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("ROS_DOMAIN_ID", "90")
