@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # A sourced ROS installation would shadow the one in the venv.
 unexport PYTHONPATH AMENT_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# Or each of the hundreds of processes that the tests start compiles our source anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: setup demo play lint test bench table
 
@@ -28,7 +30,7 @@ lint: $(VENV)/.ros,dev
 	$(BIN)/mypy
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 bench: $(VENV)/.ros,dev
 	@for name in $(or $(ONLY),$(basename $(notdir $(wildcard benchmarks/[a-z]*.py)))); do \

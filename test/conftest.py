@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parents[1]
+HEAVY_FOLDERS = {"console", "graph", "rig"}
 
 settings.register_profile(
     "seeded",
@@ -16,6 +17,15 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Two lanes: the largest graphs never run together, nor two tests of one folder's domains."""
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            lane = "heavy" if item.path.parent.name in HEAVY_FOLDERS else "light"
+            item.add_marker(pytest.mark.xdist_group(lane))
 
 
 @pytest.fixture(scope="session")
