@@ -177,3 +177,11 @@ def test_it_captures_with_unequal_speeds_where_the_paper_does_not():
         for law in ("intercept", "paper")
     ]
     assert outcomes[0] == "captured" != outcomes[1]
+
+
+def test_between_walls_it_leads_less_unless_told_otherwise():
+    places, motion = 20 * np.exp(1j * np.array([0, 2.1, 4.2])), np.array([0.4j])
+    view = replace(view_of(places, np.full(3, 0.9)), walled=True)
+    assert Intercept().steer(view, motion)[0].imag == pytest.approx(0.65 * 0.4)
+    assert Intercept(lead=1).steer(view, motion)[0].imag == pytest.approx(0.4)
+    assert Intercept(lead=0).steer(view, motion)[0].imag == pytest.approx(0)

@@ -155,6 +155,13 @@ def test_a_faulty_law_stops_the_study_with_its_cause(study, capsys, body, messag
     assert message in error
 
 
+def test_intercept_captures_sooner_than_paper_in_the_lab_and_nobody_collides(study):
+    study(text="scenario: lab\ngames: 100\nexact_evader: false\nlaws: [paper, intercept]")
+    paper, intercept = table("out/s/summary.csv")
+    assert (intercept["captured"], intercept["collisions"]) == ("100", "0")
+    assert float(intercept["capture_time_high"]) < float(paper["capture_time_low"])
+
+
 def test_pursuers_who_touch_are_counted(study):
     team = "[{name: a, position: [9, 1], max_speed: 1}, {name: b, position: [9, -1], max_speed: 1}]"
     text = "scenario: base.yaml\ngames: 2\nlaws: pure\nevaders: still\nstarts: scenario"
