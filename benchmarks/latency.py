@@ -16,6 +16,7 @@ import numpy as np
 import rclpy
 from _graph import Watcher
 from geometry_msgs.msg import PoseStamped, Twist
+from rclpy.signals import SignalHandlerOptions
 
 from pursuit_core.scenario import load_scenario
 from pursuit_nodes.plan import plan
@@ -28,17 +29,14 @@ FRAMES, PERIOD = 600, 1 / 30
 
 
 def relay(source: str, target: str) -> None:
-    rclpy.init()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)  # its handler can hang
     node = rclpy.create_node(f"relay_{target.replace('/', '_')}")
     last = target.endswith("cmd_vel")
     output = node.create_publisher(Twist if last else PoseStamped, target, PUBLISH)
     node.create_subscription(
         PoseStamped, source, lambda pose: output.publish(Twist() if last else pose), NEWEST
     )
-    try:
-        rclpy.spin(node)
-    except rclpy.executors.ExternalShutdownException:
-        return
+    rclpy.spin(node)
 
 
 class Probe:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from pursuit_core.bags.layout import FRAME_ID
 from pursuit_core.game.neighbourhood import angular_neighbours, in_range, polygon_neighbours
 from pursuit_nodes.ros.messages import GameState, Neighbour, Neighbours
 from pursuit_nodes.ros.node import GameNode
-from pursuit_nodes.ros.poses import FRAME_ID, Frame, PoseFrames, stamp_of
+from pursuit_nodes.ros.poses import Frame, PoseFrames, stamp_of
 from pursuit_nodes.ros.process import spin
 from pursuit_nodes.ros.qos import PUBLISH
 
@@ -34,7 +35,7 @@ class NeighbourhoodNode(GameNode):
         if self.scenario.ring and self.state.phase != GameState.RUNNING:
             self.polygon = polygon_neighbours(offsets).tolist()
         for neighbour, source in zip(team, self.frames.inputs, strict=False):
-            neighbour.pose = source.pose
+            source.copy_to(neighbour.pose)
         near = in_range(pursuers, self.reach) if self.reach else None
         around = zip(*(part.tolist() for part in angular_neighbours(offsets)), strict=True)
         message.header.stamp = stamp_of(frame.stamp)

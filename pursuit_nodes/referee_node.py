@@ -9,6 +9,7 @@ from rcl_interfaces.msg import SetParametersResult
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from pursuit_core.bags.layout import FRAME_ID
 from pursuit_core.errors import InputError
 from pursuit_core.game.judge import RUNNING, Judge, Result
 from pursuit_core.geometry import group_angle
@@ -17,7 +18,7 @@ from pursuit_nodes.ros.markers import game_markers
 from pursuit_nodes.ros.messages import GameState, NodeStatus
 from pursuit_nodes.ros.node import GameNode
 from pursuit_nodes.ros.parameters import declare
-from pursuit_nodes.ros.poses import FRAME_ID, Frame, PoseFrames, nanoseconds, stamp_of
+from pursuit_nodes.ros.poses import Frame, PoseFrames, nanoseconds, stamp_of
 from pursuit_nodes.ros.process import request_exit, spin
 from pursuit_nodes.ros.qos import EVERY, PUBLISH
 from pursuit_nodes.ros.roster import Roster

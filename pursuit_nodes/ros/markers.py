@@ -6,9 +6,9 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from pursuit_core.arrays import Points
+from pursuit_core.bags.layout import FRAME_ID
 from pursuit_core.palette import rgb, robot_colours
 from pursuit_core.scenario import Scenario
-from pursuit_nodes.ros.poses import FRAME_ID
 
 _ARC = np.linspace(-0.5, 0.5, 17)
 _GREY = "#808080"

@@ -2,20 +2,23 @@
 
 import cmath
 import math
+import struct
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Pose, PoseStamped
+from geometry_msgs.msg import Pose, PoseStamped, Quaternion
 
 from pursuit_core.arrays import Points
+from pursuit_core.bags.cdr import Layout
+from pursuit_core.bags.layout import FRAME_ID
 from pursuit_nodes.ros.node import GameNode
 from pursuit_nodes.ros.qos import NEWEST, PUBLISH
 from pursuit_nodes.ros.quaternions import quaternion_of, yaw_of
 from pursuit_nodes.ros.watchdog import Watchdog
 
-FRAME_ID = "arena"
+_POSE_STAMPED = Layout("7d", strings=1)
 
 
 def nanoseconds(stamp: Time) -> int:
@@ -55,17 +58,24 @@ class PoseInput:
 
     def __init__(self, node: GameNode, name: str, on_pose: Callable[["PoseInput"], None]) -> None:
         self.name = name
-        self.pose = Pose()
         self.position = 0j
         self.stamp = -1
+        self._height, self._turn = 0.0, [0.0, 0.0, 0.0, 1.0]
         self.watchdog = Watchdog(node.timeout)
         self._invalid = Watchdog(node.timeout)
         self._on_pose = on_pose
-        node.create_subscription(PoseStamped, f"{name}/pose", self._receive, NEWEST)
+        # Raw, since building a message object for each pose takes a large part of a node's time.
+        node.create_subscription(PoseStamped, f"{name}/pose", self._receive, NEWEST, raw=True)
+
+    def copy_to(self, pose: Pose) -> None:
+        place, turn = pose.position, pose.orientation
+        place.x, place.y, place.z = self.position.real, self.position.imag, self._height
+        turn.x, turn.y, turn.z, turn.w = self._turn
 
     @property
     def yaw(self) -> float:
-        return yaw_of(self.pose.orientation)
+        x, y, z, w = self._turn
+        return yaw_of(Quaternion(x=x, y=y, z=z, w=w))
 
     @property
     def facing(self) -> complex:
@@ -80,14 +90,18 @@ class PoseInput:
             return [f"the pose of {self.name} holds NaN, infinity or a zero quaternion"]
         return self.watchdog.problems(f"new pose of {self.name}")
 
-    def _receive(self, message: PoseStamped) -> None:
-        position, turn = position_of(message.pose), message.pose.orientation
-        if not (cmath.isfinite(position) and 0 < math.hypot(turn.x, turn.y, turn.z, turn.w) < 1e9):
+    def _receive(self, data: bytes) -> None:
+        try:
+            seconds, rest, x, y, height, *turn = _POSE_STAMPED.read(data)
+        except (KeyError, struct.error):
+            return  # not a pose, so the watchdog goes unfed
+        position = complex(x, y)
+        if not (cmath.isfinite(position) and 0 < math.hypot(*turn) < 1e9):
             self._invalid.feed()
             return
-        stamp = nanoseconds(message.header.stamp)
+        stamp = int(seconds * 1_000_000_000 + rest)
         if stamp != self.stamp:
-            self.pose, self.position, self.stamp = message.pose, position, stamp
+            self.position, self.stamp, self._height, self._turn = position, stamp, height, turn
             self.watchdog.feed()
             self._on_pose(self)
 

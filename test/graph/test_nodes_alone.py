@@ -28,6 +28,7 @@ class Stage:
         self.referee = create(GameState, "/game/state", PUBLISH)
         self.state = GameState(phase="waiting", referee="test", game=1)
         self.now, self.tick, self.silent = 0, 100_000_000, False
+        self.sent = {}
 
     def publish(self):
         self.now += self.tick
@@ -38,7 +39,10 @@ class Stage:
                 1.0 * position.real,
                 1.0 * position.imag,
             )
+            message.header.frame_id = f"seen by {name}"  # its length shifts the numbers after it
+            message.pose.position.z, message.pose.orientation = 0.25, quaternion_of(name == "p3")
             self.poses[name].publish(message)
+            self.sent[name] = message.pose
         if not self.silent:
             self.referee.publish(self.state)
 
@@ -66,6 +70,7 @@ def test_swapping_two_pursuers_mid_game_swaps_the_neighbours(watcher, playing):
     heard = watcher.listen(Neighbours, "/p1/neighbours")
     watcher.until(lambda: heard, each=stage.publish)
     assert (heard[-1].counter_clockwise.name, heard[-1].clockwise.name) == ("p2", "p3")
+    assert heard[-1].clockwise.pose == stage.sent["p3"]
     assert commands[-1].linear.y < 0  # away from p2, into the wide gap behind
     stage.positions["p2"] = cmath.rect(10, -0.5)
     watcher.until(lambda: heard[-1].clockwise.name == "p2", each=stage.publish)
