@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -92,16 +92,21 @@ class Supervisor:
 
     def shutdown(self) -> None:
         """The referee goes first, so that everyone hears, and the bag records, why it ended."""
+        # Our nodes take either signal, but SIGINT gives a traceback while Python is still loading.
+        others = {spec.name for spec in self.specs if spec.package != PACKAGE}
+        polite = {
+            process: signal.SIGINT if name in others else signal.SIGTERM
+            for name, process in self.processes.items()
+        }
         if referee := self.processes.get(_FIRST_TO_STOP):
-            _signal([referee], signal.SIGINT, wait=0.4)
-        _signal(self.processes.values(), signal.SIGINT, wait=_GRACE)
-        _signal(self.processes.values(), signal.SIGKILL, wait=_GRACE)
+            _signal({referee: polite[referee]}, wait=0.4)
+        _signal(polite, wait=_GRACE)
+        _signal(dict.fromkeys(polite, signal.SIGKILL), wait=_GRACE)
 
 
-def _signal(processes: Iterable[subprocess.Popen[bytes]], number: int, *, wait: float) -> None:
+def _signal(processes: Mapping[subprocess.Popen[bytes], int], *, wait: float) -> None:
     """Signals whole process groups, since a simulator may have children of its own."""
-    processes = list(processes)
-    for process in processes:
+    for process, number in processes.items():
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, number)
             os.killpg(process.pid, signal.SIGCONT)

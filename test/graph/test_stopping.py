@@ -2,6 +2,7 @@
 
 import os
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -39,6 +40,18 @@ def test_ctrl_c_stops_the_game(watcher, chase):
     game.send_signal(signal.SIGINT)
     result = watcher.result(game)
     assert (result["outcome"], result["cause"]) == ("stopped", "interrupted")
+
+
+def test_ctrl_c_while_the_nodes_load_gives_no_traceback(watcher, capfd):
+    game = watcher.run("lab")
+    watcher.until(lambda: len(nodes := children(game)) == 7 and all(map(loading, nodes.values())))
+    game.send_signal(signal.SIGINT)
+    assert watcher.result(game)["outcome"] == "stopped"
+    assert "Traceback" not in capfd.readouterr().err
+
+
+def loading(pid):
+    return "numpy" in Path(f"/proc/{pid}/maps").read_text()
 
 
 def test_killing_the_supervisor_leaves_no_node(watcher, chase):
