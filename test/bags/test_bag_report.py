@@ -33,7 +33,8 @@ def test_the_slider_and_play_button_move_the_robots(tmp_path, lab, browser_page)
 
 def test_names_stay_text(tmp_path, command, browser_page):  # noqa: F811
     messages = [*chase(), *track("/\x1b[2J/pose", lambda t: 9j)]
-    bags = [write_bag(tmp_path / name, messages) for name in ("=cmd|' calc'!A0", "<script>\udcff")]
+    names = ("=cmd|' calc'!A0", "<script>\udcff")
+    bags = [write_bag(tmp_path / "plain", messages).rename(tmp_path / name) for name in names]
     outputs = {"report": "r.html", "csv": "c.csv", "table": "t.csv", "plot": "p.svg"}
     done = command(
         *("analyze", *bags, "--capture-radius", 0.5, "--evader", "=cmd=/prey/pose"),
