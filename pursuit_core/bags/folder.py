@@ -12,7 +12,7 @@ _STORAGE_NAME = re.compile(r"(?P<bag>[^.].*?)(_(?P<part>\d+))?\.(mcap|db3)(\.zst
 
 
 def bags_in(path: Path) -> list[Path]:
-    """The bags in a folder of bags, such as a session's; otherwise just `path`."""
+    """The bags in a folder of bags, as the console leaves; otherwise just `path`."""
     if not os.path.isdir(path) or os.path.exists(path / METADATA_FILE):
         return [path]
     groups = _groups(path)
