@@ -22,6 +22,7 @@ from pursuit_core.scenario import Robot, load_scenario
 from pursuit_nodes.ros.qos import EVERY
 
 SECONDS, WATCHED = 8, 6
+TEAMS = ["24/1", "32/1", "36/12", "48/12"]
 
 
 def law_microseconds(count: int) -> float:
@@ -73,7 +74,7 @@ def live(count: int, per_process: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("teams", nargs="*", default=["24/1", "32/1", "48/12"], metavar="N/SHARING")
+    parser.add_argument("teams", nargs="*", default=TEAMS, metavar="N/SHARING")
     for count in (3, 30, 300):
         print(f"law, team of {count}: {law_microseconds(count):.0f} µs per pursuer")
     for team in parser.parse_args().teams:
