@@ -5,7 +5,6 @@ import os
 import tempfile
 import time
 import timeit
-from collections import Counter
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -22,7 +21,7 @@ from pursuit_core.scenario import Robot, load_scenario
 from pursuit_nodes.ros.qos import EVERY
 
 SECONDS, WATCHED = 8, 6
-TEAMS = ["24/1", "32/1", "36/12", "48/12"]
+TEAMS = ["24/1", "28/1", "32/1", "36/12", "48/12"]
 
 
 def law_microseconds(count: int) -> float:
@@ -46,7 +45,8 @@ def law_microseconds(count: int) -> float:
 
 
 def cpu_seconds(pids: list[int]) -> float:
-    fields = (Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in pids)
+    stats = filter(Path.exists, (Path(f"/proc/{pid}/stat") for pid in pids))  # a fault ends them
+    fields = (stat.read_text().rpartition(")")[2].split() for stat in stats)
     return sum(int(stat[11]) + int(stat[12]) for stat in fields) / os.sysconf("SC_CLK_TCK")
 
 
@@ -55,21 +55,25 @@ def live(count: int, per_process: int) -> str:
     with tempfile.TemporaryDirectory() as folder, closing(Watcher(domain=73)) as watcher:
         scenario = slow_game(folder, pursuers=count, time_step=1 / 30, time_limit=300)
         game = watcher.run(scenario, "--pursuers-per-process", per_process)
-        heard: Counter[str] = Counter()
-        robots = [f"p{number}" for number in np.linspace(1, count, WATCHED).astype(int)]
-        for robot in robots:
-            hear = partial(lambda name, _: heard.update([name]), robot)
-            watcher.node.create_subscription(Twist, f"{robot}/cmd_vel", hear, EVERY, raw=True)
+        arrivals = [[] for _ in range(WATCHED)]
+        for number, times in zip(np.linspace(1, count, WATCHED).astype(int), arrivals, strict=True):
+            watcher.node.create_subscription(Twist, f"p{number}/cmd_vel", noting(times), EVERY)
         watcher.until(lambda: watcher.state.phase not in ("", "waiting"), seconds=200)
         watcher.until(lambda: watcher.state.time > 2 or watcher.state.phase != "running")
         pids = list(children(game).values())
-        heard.clear()
-        start, cpu = time.monotonic(), cpu_seconds(pids)
-        watcher.until(lambda: time.monotonic() > start + SECONDS or watcher.state.cause)
+        start, cpu = time.time(), cpu_seconds(pids)
+        # DDS queues the commands meanwhile, so that reading them takes no time from the game.
+        time.sleep(SECONDS)
+        end, cpu = time.time(), cpu_seconds(pids) - cpu
+        watcher.until(lambda: watcher.state.cause or all(t and t[-1] > end for t in arrivals))
         if watcher.state.cause:
             return f"fault: {watcher.state.cause[:80]}"
-        slowest = min(heard[robot] for robot in robots) / SECONDS
-        return f"slowest {slowest:.1f} Hz, {(cpu_seconds(pids) - cpu) / SECONDS:.2f} cores"
+        slowest = min(sum(start < moment <= end for moment in times) for times in arrivals)
+        return f"slowest {slowest / (end - start):.1f} Hz, {cpu / (end - start):.2f} cores"
+
+
+def noting(times: list[float]):
+    return lambda _, info: times.append(info["received_timestamp"] / 1e9)
 
 
 def main() -> None:
