@@ -1,5 +1,6 @@
 """When the motors of real robots may run."""
 
+import math
 from collections.abc import Callable, Iterable
 
 from pursuit_core.play.member import Member
@@ -17,17 +18,19 @@ class Interlock:
     def __init__(self, member: Member, robots: Iterable[str], time_step: float) -> None:
         coast = min(max(_BRAKE_SHARE * member.heard.timeout, 2 * time_step), _LONGEST_COAST)
         self._member, self.commands = member, {robot: Watchdog(coast) for robot in robots}
+        self._braked_at = -math.inf
 
     def may_move(self, now: float, problems: Callable[[], list[Problem]]) -> bool:
         """One robot out of control stops them all, at least until the referee has taken it out."""
         member = self._member
         member.fail_on(problems)
-        needed = self.commands.keys() - member.excused
-        return (
-            member.may_move(now)
-            and not (member.word.braking or member.heard.late(now) or member.breakdowns)
-            and all(self.commands[robot].fresh(now) for robot in needed)
-        )
+        if member.word.braking or member.heard.late(now) or member.breakdowns:
+            self._braked_at = now
+            return False
+        # Something else may have failed meanwhile, so only new commands end the braking.
+        needed = (self.commands[robot] for robot in self.commands.keys() - member.excused)
+        fresh = all(each.fresh(now) and each.fed_at >= self._braked_at for each in needed)
+        return fresh and member.may_move(now)
 
 
 class RepeatedStop:

@@ -7,7 +7,8 @@ from typing import Any, Protocol
 from pursuit_core.play.problems import Kind, Problem, Severity
 from pursuit_core.play.watchdog import Watchdog
 
-LATE_WORD = "the referee's word"  # a node awaits it when it is late, which brakes real robots
+# A node that awaits either of these brakes real robots.
+LATE_WORD, EXIT = "the referee's word", "a node's exit"
 
 
 class Status(Protocol):
@@ -77,7 +78,7 @@ class Roster:
             found += [p._replace(text=f"{name}: {p.text}") for p in problems if p.text not in said]
             said.update(problem.text for problem in problems)
             for what in status.awaiting:
-                severity = Severity.BRAKE if what == LATE_WORD else Severity.DELAY
+                severity = Severity.BRAKE if what in (LATE_WORD, EXIT) else Severity.DELAY
                 found.append(Problem(f"waiting for {what}", robot=robot, severity=severity))
         return found
 

@@ -14,7 +14,7 @@ from pursuit_core import topics
 from pursuit_core.errors import PursuitError
 from pursuit_core.play.member import Member, Mode, Word
 from pursuit_core.play.problems import Problem, texts
-from pursuit_core.play.roster import LATE_WORD
+from pursuit_core.play.roster import EXIT, LATE_WORD
 from pursuit_core.scenario import Scenario, load_scenario
 from pursuit_nodes.graph.specs import MAX_WATCHDOG, MIN_WATCHDOG, default_watchdog, game_file
 from pursuit_nodes.ros.messages import GameState, NodeStatus
@@ -58,12 +58,15 @@ class GameNode(RawNode):
 
     @property
     def halted(self) -> bool:
-        """Whether the process is exiting."""
+        """Whether the process is exiting. Saying so brakes real robots before its silence could."""
         return self.member.halted
 
     @halted.setter
     def halted(self, halted: bool) -> None:
-        self.member.halted = halted
+        leaves, self.member.halted = halted and not self.halted, halted
+        if leaves and self.mode.under_way:
+            self.status.awaiting = [EXIT]
+            self._status_output.publish(self.status)
 
     @property
     def running(self) -> bool:

@@ -56,6 +56,16 @@ def test_one_late_command_brakes_every_robot_until_it_comes(member):
         assert interlock.may_move(now, list) == free
 
 
+def test_after_braking_only_new_commands_drive(member):
+    interlock = Interlock(member, ["p1"], time_step=1 / 30)
+    interlock.commands["p1"].feed(0.0)
+    for now, braking in ((0.02, True), (0.04, False)):
+        keep_up(member, now, PLAYING._replace(braking=braking))
+        assert not interlock.may_move(now, list)
+    interlock.commands["p1"].feed(0.05)
+    assert interlock.may_move(0.05, list)
+
+
 def test_a_problem_that_passes_still_holds_the_motors(member):
     interlock = Interlock(member, [], time_step=1 / 30)
     assert interlock.may_move(0.0, list)

@@ -40,6 +40,13 @@ def test_robots_brake_before_a_silence_is_a_fault(rig, node):
     assert rig.state.phase == "fault" and node in rig.state.cause
 
 
+def test_robots_brake_as_soon_as_a_node_begins_to_exit(rig):
+    rig.play()
+    rig.nodes["console"].terminate()
+    assert seconds_to_standstill(rig) < 0.17
+    assert rig.state.cause == "no heartbeat from console for 0.3 s"
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_stalled_referee_blames_itself_whatever_wakes_first(game_folder, seed):
     with short_game(game_folder, seed, driver="gate") as rig:

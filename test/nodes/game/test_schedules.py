@@ -19,3 +19,8 @@ def test_a_seed_replays_to_the_last_digit(game_folder):
 def test_a_late_pose_beside_fresh_ones_fakes_no_capture(game_folder):
     """One evader's poses reach the referee 0.22 s late, and a pursuer passes where it was."""
     assert play(5177, game_folder).outcome == "running"
+
+
+@pytest.mark.parametrize("seed", [4965, 6701])
+def test_a_fault_that_begins_as_another_ends_lets_no_robot_set_off(game_folder, seed):
+    assert play(seed, game_folder).standstill < 0.4
