@@ -10,17 +10,18 @@ import numpy as np
 
 from pursuit_core.arrays import Floats, Integers, Points, at_least, at_most, choose, dot
 from pursuit_core.evaders.dodging import veer
-from pursuit_core.kernels import ZERO, constant, kernel, length, scaled
+from pursuit_core.kernels import ZERO, constant, kernel, length, scaled, single
 from pursuit_core.model.floor import Floor
 from pursuit_core.model.shapes import DiscArena, in_box
 
 _CELLS = 192
 _LAST = constant(_CELLS - 1)
 _FAR = 1e18  # m: where a wall is when there is none
+_HALF_FAR = constant(_FAR / 2)
 
 
 class Chart(NamedTuple):
-    """The nearest wall and obstacle to each cell of a grid, for a robot of one radius, in metres.
+    """The walls, and the nearest obstacle to each cell of a grid, for one size of robot, in metres.
 
     An obstacle is stored as the line that touches it at its nearest point. It is convex, so a
     step that stays on this side of that line cannot pass through it, however thin it is.
@@ -30,7 +31,6 @@ class Chart(NamedTuple):
     cells_per_metre: float
     box: complex  # the robot stays within this corner's mirror images
     circle: float  # or within this radius, unless it is zero
-    room: Floats  # to the nearest wall, or zero where there are none
     toward: Points  # empty where there are no obstacles
     line: Floats
 
@@ -42,32 +42,40 @@ def chart_of(floor: Floor, radius: float) -> Chart:
     low = complex(corners.real.min(), corners.imag.min())
     size = max(np.ptp(corners.real), np.ptp(corners.imag))
     corner, cell = low - 0.1 * size * (1 + 1j), 1.2 * size / _CELLS
-    ticks = (np.arange(_CELLS) + 0.5) * cell
-    centres = (corner + ticks[:, None] + 1j * ticks).ravel()
-    box, circle, room = _FAR * (1 + 1j), 0.0, np.zeros(len(centres))
+    box, circle = _FAR * (1 + 1j), 0.0
     if floor.size:
-        room, inner = Floor(floor.arena).room(centres) - radius, floor.size / 2 - radius * (1 + 1j)
+        inner = floor.size / 2 - radius * (1 + 1j)
         if isinstance(floor.arena, DiscArena):
             circle = max(inner.real, 1 / _FAR)
         else:
             box = inner
-    toward, line = centres[:0], room[:0]
+    toward, line = np.zeros(0, complex), np.zeros(0)
     if floor.obstacles:
+        ticks = (np.arange(_CELLS) + 0.5) * cell
+        centres = (corner + ticks[:, None] + 1j * ticks).ravel()
         toward, distance = floor.edges.nearest(centres)
         line = dot(centres, toward) + (distance - radius)
-    parts: list[Any] = [corner, 1 / cell, box, circle, room, toward, line]
-    parts = [np.complex64(each) if np.iscomplexobj(each) else np.float32(each) for each in parts]
-    return Chart(*parts)
+    return Chart._make(map(single, [corner, 1 / cell, box, circle, toward, line]))
 
 
 def room_at(chart: Chart, position: Points) -> Floats:
     """The distance to the nearest wall, or zero where there are none."""
-    return chart.room[locate(chart, position)]
+    if chart.circle:
+        return chart.circle - length(position)
+    room = at_most(chart.box.real - abs(position.real), chart.box.imag - abs(position.imag))
+    return choose(room < _HALF_FAR, room, ZERO)
 
 
-def skirt(chart: Chart, position: Points, cell: Integers, heading: Points, stride: Any) -> Points:
-    """The unit `heading`, turned just enough that a stride stays clear of the obstacles."""
-    toward, line = chart.toward[np.uintp(cell)], chart.line[np.uintp(cell)]
+def nearest_line(chart: Chart, position: Points) -> tuple[Points, Floats]:
+    """Each position's entries in `toward` and `line`.
+
+    A loop that looks things up takes one lane at a time, so that one does nothing else.
+    """
+    return _entries(chart, _cell(chart, position))
+
+
+def skirt(position: Points, toward: Points, line: Floats, heading: Points, stride: Any) -> Points:
+    """The unit `heading`, turned just enough that a stride stays this side of that line."""
     return veer(heading, toward, (line - dot(position, toward)) / stride)
 
 
@@ -79,8 +87,12 @@ def within_walls(chart: Chart, end: Points) -> Points:
 
 
 @kernel(single=True)
-def locate(chart: Chart, position: Points) -> Integers:
-    """The cell of each position. A loop that also looked it up would find only one at a time."""
+def _entries(chart: Chart, cell: Integers) -> tuple[Points, Floats]:
+    return chart.toward[np.uintp(cell)], chart.line[np.uintp(cell)]
+
+
+@kernel(single=True)
+def _cell(chart: Chart, position: Points) -> Integers:
     cells = scaled(position - chart.corner, chart.cells_per_metre)
     return _tick(cells.real) * _CELLS + _tick(cells.imag)
 

@@ -3,12 +3,10 @@
 Arrays have a row for each imagined game, and a column for each pursuer or one for the evader.
 """
 
-from typing import Any
-
 import numpy as np
 
-from pursuit_core.arrays import Floats, Integers, Points, at_most, clip, dot
-from pursuit_core.evaders.chart import Chart, locate, skirt, within_walls
+from pursuit_core.arrays import Floats, Points, at_most, clip, dot
+from pursuit_core.evaders.chart import Chart, nearest_line, room_at, skirt, within_walls
 from pursuit_core.evaders.dodging import veer
 from pursuit_core.kernels import HALF, ONE, TINY, ZERO, constant, kernel, scaled
 
@@ -24,14 +22,14 @@ def skirted(chart: Chart, evader: Points, heading: Points, stride: float) -> Poi
     """The unit `heading`, turned just enough that a stride stays clear of the obstacles."""
     if not len(chart.line):
         return heading
-    return _skirted(chart, evader, locate(chart, evader), heading, stride)
+    return _skirted(evader, *nearest_line(chart, evader), heading, stride)
 
 
 @kernel(single=True)
 def _skirted(
-    chart: Chart, evader: Points, cell: Integers, heading: Points, stride: float
+    evader: Points, toward: Points, line: Floats, heading: Points, stride: float
 ) -> Points:
-    return skirt(chart, evader, cell, heading, stride)
+    return skirt(evader, toward, line, heading, stride)
 
 
 @kernel(single=True)
@@ -68,15 +66,10 @@ def closest(pursuer_was: Points, evader_was: Points, pursuer: Points, evader: Po
     return dot(offset, offset)
 
 
-def tally(chart: Chart, evader: Points, *values: Any) -> tuple[Any, Any]:
-    """A course's narrowest pass and its comfort, after a step. `values` are `_tally`'s."""
-    return _tally(chart, locate(chart, evader), *values)
-
-
 @kernel(single=True)
-def _tally(
+def tally(
     chart: Chart,
-    cell: Integers,
+    evader: Points,
     square: Floats,
     least: Floats,
     comfort: Floats,
@@ -84,6 +77,7 @@ def _tally(
     for_distance: float,
     for_room: float,
 ) -> tuple[Floats, Floats]:
+    """A course's narrowest pass and its comfort, after a step."""
     distance = np.sqrt(square)
-    gain = for_distance * distance + for_room * chart.room[np.uintp(cell)]
+    gain = for_distance * distance + for_room * room_at(chart, evader)
     return at_most(least, distance - doubt), comfort + gain

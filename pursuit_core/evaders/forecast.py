@@ -13,7 +13,6 @@ import numpy as np
 
 from pursuit_core.arrays import (
     Floats,
-    Integers,
     Memory,
     Points,
     choose,
@@ -23,7 +22,7 @@ from pursuit_core.arrays import (
     unit,
 )
 from pursuit_core.evaders.base import EvaderView, team_view
-from pursuit_core.evaders.chart import Chart, locate, skirt
+from pursuit_core.evaders.chart import Chart, nearest_line, skirt
 from pursuit_core.kernels import ONE, TINY, Column, Split, kernel, length, point, scaled
 from pursuit_core.laws import Law
 from pursuit_core.model.neighbourhood import FAR
@@ -41,7 +40,8 @@ def leading(lead: Floats | float) -> Forecast:
         chart: Chart, pursuers: Points, evader: Points, motion: Points, strides: Floats, _: float
     ) -> Points:
         if len(chart.line):
-            return _stepped(chart, pursuers, _aims(pursuers, evader, motion, lead), strides)
+            lines = nearest_line(chart, pursuers)
+            return _chase_round(pursuers, *lines, evader, motion, lead, strides)
         return _chase(pursuers, evader, motion, lead, strides)
 
     return step
@@ -60,21 +60,18 @@ def _chase(
     return pursuer + scaled(_aim(pursuer, evader, motion, lead), stride)
 
 
-_aims = kernel(single=True)(_aim)
-
-
-def _stepped(chart: Chart, pursuers: Points, headings: Points, strides: Floats) -> Points:
-    """Their places after a stride along `headings`, which skirts the obstacles."""
-    if len(chart.line):
-        return _skirting(chart, pursuers, locate(chart, pursuers), headings, strides)
-    return scaled(Split.of(headings), strides) + pursuers
-
-
 @kernel(single=True)
-def _skirting(
-    chart: Chart, pursuer: Points, cell: Integers, heading: Points, stride: Column[Floats]
+def _chase_round(
+    pursuer: Points,
+    toward: Points,
+    line: Floats,
+    evader: Points,
+    motion: Points,
+    lead: Floats,
+    stride: Column[Floats],
 ) -> Points:
-    return pursuer + scaled(skirt(chart, pursuer, cell, heading, stride), stride)
+    heading = skirt(pursuer, toward, line, _aim(pursuer, evader, motion, lead), stride)
+    return pursuer + scaled(heading, stride)
 
 
 def distracted(forecast: Forecast, view: EvaderView, courses: int, share: float) -> Forecast:
@@ -135,7 +132,9 @@ def playing(law: Law, view: EvaderView) -> Forecast:
         )
         time += duration
         wanted = law.velocity(team_view(imagined), memory) / view.pursuer_speeds
-        headings = np.broadcast_to(clip_length(wanted, 1.0), imagined.pursuers.shape)
-        return _stepped(chart, pursuers, headings, strides)
+        headings = Split.of(np.broadcast_to(clip_length(wanted, 1.0), imagined.pursuers.shape))
+        if len(chart.line):
+            headings = skirt(pursuers, *nearest_line(chart, pursuers), headings, strides)
+        return scaled(headings, strides) + pursuers
 
     return step

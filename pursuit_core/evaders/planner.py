@@ -153,7 +153,8 @@ class Planner(Strategy):
     def _tactics(self, view: EvaderView) -> _Tactics:
         tactics = _TACTICS[self.tactics or ("outrun" if view.latency else "slide")]
         chosen: dict[str, Any] = {"model": self.model, "replan": self.replan, "length": self.length}
-        return tactics._replace(**{name: value for name, value in chosen.items() if value})
+        chosen = {name: value for name, value in chosen.items() if value}
+        return tactics._replace(**chosen) if chosen else tactics
 
     def _courses(self, view: EvaderView, tactics: _Tactics, plan: int, now: Points | None) -> Any:
         """Headings (legs, games, courses): the present course, variants of it, and new ones."""
@@ -191,13 +192,16 @@ def _play_out(
 ) -> tuple[Floats, list[aims.Outlook]]:
     """Scores (games, courses) in capture radii, and each step's end. Single precision is faster."""
     shape, radius, count = courses.shape[1:], view.capture_radius, len(view.pursuer_speeds)
-    evader: Any = np.asarray(view.position, np.complex64).repeat(shape[1])[:, None]
-    pursuers: Any = view.pursuers.reshape(-1, count).T.astype(np.complex64).repeat(shape[1], -1).T
+    evader, pursuers = (
+        Split.of(places).each(lambda part: part.T.repeat(shape[1], -1).T)
+        for places in (np.reshape(view.position, (-1, 1)), view.pursuers.reshape(-1, count))
+    )
     ratios: Any = (tactics.pace * view.pursuer_speeds / view.speed).astype(np.float32)
-    least: Any = np.full(len(evader), tactics.enough * radius, np.float32)
+    least: Any = np.full(math.prod(shape), tactics.enough * radius, np.float32)
     comfort, legs = np.zeros_like(least), [Split.of(leg.reshape(-1, 1)) for leg in courses]
     strides, motion, run = _strides(view, tactics), legs[0], 0.0
-    story = []
+    # Keeping every step pushes the rest out of the processor's cache.
+    story, told = [], view.goal or any(view.sights) or view.evaders.known.size
     for step, stride in enumerate(strides):
         heading, before = legs[step * len(legs) // len(strides)], (pursuers, evader)
         if not tactics.slides:
@@ -212,7 +216,8 @@ def _play_out(
         square = course.closest(*before, pursuers, evader)
         weights = tactics.doubt * run, stride * tactics.distance, stride * tactics.room
         least, comfort = course.tally(chart, evader[:, 0], square, least, comfort, *weights)
-        story.append(aims.Outlook(evader.reshape(shape), least.reshape(shape)))
+        if told:
+            story.append(aims.Outlook(evader.reshape(shape), least.reshape(shape)))
     scores = least + comfort / run + tactics.final_room * room_at(chart, evader[:, 0])
     return scores.reshape(shape) / radius, story
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pursuit_core.arrays import Points, keep_games, unit
 from pursuit_core.game.world import Poses
-from pursuit_core.model.drive import Command, PointDrive
+from pursuit_core.model.drive import Command, PointDrive, swung
 
 
 class Reckoning:
@@ -21,8 +21,8 @@ class Reckoning:
     def move(self, motion: Command, duration: float, until: float) -> None:
         """Adds a step of `duration` seconds, as a simulator makes it."""
         position, facing = self.pose
-        turned = facing * np.exp(1j * duration * motion.angular)
-        self.time, self.pose = until, Poses(position + motion.linear * facing * duration, turned)
+        position = position + motion.linear * facing * duration
+        self.time, self.pose = until, Poses(position, swung(facing, duration * motion.angular))
         self._past.append((until, self.pose))
 
     def at(self, time: float) -> Poses:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pursuit_core import seeded
 from pursuit_core.arrays import Integers, Points, keep_games
-from pursuit_core.model.drive import Command
+from pursuit_core.model.drive import Command, swung
 from pursuit_core.model.motors import twist, wheel_speeds
 from pursuit_core.scenario import Scenario
 
@@ -54,7 +54,7 @@ class World:
         step = self.motion.linear * facing * duration
         position = scenario.floor.move(position, step, scenario.robot_radius)
         if self.motion.angular.any():
-            facing = facing * np.exp(1j * duration * self.motion.angular)
+            facing = swung(facing, duration * self.motion.angular)
         self.poses = Poses(position, facing)
         self.steps += 1
         self._history.append(self.poses)

@@ -31,7 +31,7 @@ Fold = Literal["total", "least", "nearest", "chain"]
 NUMBER, COLUMN, ARRAY, TABLES = range(4)
 
 constant: Callable[[float], Any] = np.float32
-ZERO, TINY, HALF, ONE = map(constant, (0, 1e-20, 0.5, 1))
+ZERO, TINY, HALF, ONE, ENDLESS = map(constant, (0, 1e-20, 0.5, 1, np.inf))
 KERNELS: list["Kernel"] = []
 
 _MANY_GAMES = 64
@@ -82,6 +82,11 @@ class Split:
 
     def reshape(self, *shape: Any) -> Any:
         return self.each(lambda part: part.reshape(*shape))
+
+
+def single(values: Any) -> Any:
+    """Real or complex numbers in single precision, for a table."""
+    return np.complex64(values) if np.iscomplexobj(values) else np.float32(values)
 
 
 def point(x: Floats, y: Floats) -> Any:
@@ -171,6 +176,21 @@ def kernel(
         return KERNELS[-1]
 
     return mark
+
+
+def dual_kernel(*, fold: Fold | None = None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Marks a formula that works in single precision if it is given a `Split`, else in double."""
+
+    def mark(formula: Callable[..., Any]) -> Callable[..., Any]:
+        both = [kernel(single=single, fold=fold)(formula) for single in (False, True)]
+        return lambda *values: both[Split in map(type, values)](*values)
+
+    return mark
+
+
+def listed(points: Any) -> Any:
+    """Points of either kind, with a new last axis."""
+    return (points if isinstance(points, Split) else np.asarray(points))[..., None]
 
 
 def compile_for(games: int) -> None:

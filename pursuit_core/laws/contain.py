@@ -6,12 +6,13 @@ import numpy as np
 
 from pursuit_core.arrays import Floats, Memory, Points, at_least, at_most, clip, cross, dot, unit
 from pursuit_core.formats.schema import setting
-from pursuit_core.kernels import HALF, ONE, ZERO, Column, constant, kernel
+from pursuit_core.kernels import HALF, ONE, ZERO, Column, constant, kernel, length, scaled
 from pursuit_core.laws.base import View
 from pursuit_core.laws.baselines import Predictive
 from pursuit_core.laws.detour import detour
 from pursuit_core.laws.intercept import Intercept
 from pursuit_core.laws.tracking import TrackingLaw
+from pursuit_core.model.shapes import fan
 
 # The rays, as turns from the pursuer's own bearing. It has no say over those behind the evader.
 _FAN = np.exp(1j * np.linspace(-2.05, 2.05, 24))
@@ -65,11 +66,12 @@ class Contain(TrackingLaw):
     def _descent(self, view: View, motion: Points) -> Points:
         """-∇ΣL², as a weighted mean of the directions to the points where it would intercept."""
         floor, radius = view.floor, view.capture_radius
-        gap = np.maximum(np.abs(view.position - view.evader) - _NO_LEAD * radius, 0)
-        origin = view.evader + motion * (self.lead / view.evader_speed * gap)
+        lead = self.lead / view.evader_speed
+        origin = _ahead(view.position, view.evader, motion, lead, _NO_LEAD * radius)
         origin = floor.confine(origin, view.robot_radius)
         bearing = unit(view.position - origin, 1 + 0j)
-        rays = np.multiply(bearing[..., None], _FAN, order="F")
+        # Against obstacles, single precision saves most of the time.
+        rays = fan(bearing, _FAN, single=bool(floor.obstacles))
         room = self._run(view, origin[..., None], rays) / radius + _PAST_THE_WALL
         frame, team = np.conj(bearing) / radius, []
         for robot, power in ((view, _CAUTION), (view.counter_clockwise, 1), (view.clockwise, 1)):
@@ -77,6 +79,11 @@ class Contain(TrackingLaw):
             team += [((robot.position - origin) * frame)[..., None], np.asarray(ratio)[..., None]]
         x, y, weight = _pull(_FAN, room, *team, self.softness, self.blocking)
         return bearing * ((x + 1j * y) / (weight + np.float32(1e-3)))
+
+
+@kernel()
+def _ahead(own: Points, evader: Points, motion: Points, lead: float, none_within: float) -> Points:
+    return evader + scaled(motion, lead * at_least(length(own - evader) - none_within, 0.0))
 
 
 def _cut(
@@ -93,8 +100,8 @@ def _cut(
     miss = (across * np.sqrt(slack) - ratio * along - _REACH) / edge
     middle = along + ratio * _REACH
     root = np.sqrt(at_least(middle * middle - slack * (square - _REACH_SQUARED), ZERO))
-    length = clip((middle - root) / slack, ZERO, room)
-    return length, HALF - HALF * miss / np.sqrt(ONE + miss * miss), edge
+    way = clip((middle - root) / slack, ZERO, room)
+    return way, HALF - HALF * miss / np.sqrt(ONE + miss * miss), edge
 
 
 @kernel(single=True, fold="total")
@@ -111,14 +118,14 @@ def _pull(
     blocking: float,
 ) -> tuple[Floats, Floats, Floats]:
     """The rays' pull on a pursuer as x and y, and their weight. Lengths are in capture radii."""
-    length, cover, _ = _cut(ray, room, ahead, ahead_ratio, softness)
-    room = room - cover * (room - length)
-    length, cover, _ = _cut(ray, room, behind, behind_ratio, softness)
-    room = room - cover * (room - length)
-    length, cover, edge = _cut(ray, room, own, own_ratio, softness)
-    saved = room - length
+    way, cover, _ = _cut(ray, room, ahead, ahead_ratio, softness)
+    room = room - cover * (room - way)
+    way, cover, _ = _cut(ray, room, behind, behind_ratio, softness)
+    room = room - cover * (room - way)
+    way, cover, edge = _cut(ray, room, own, own_ratio, softness)
+    saved = room - way
     widening = blocking * saved * (ONE - cover) / edge
     weight = (room - cover * saved) * cover * (at_most(saved, ONE) + widening)
-    x, y = length * ray.real - own.real, length * ray.imag
+    x, y = way * ray.real - own.real, way * ray.imag
     share = weight / np.sqrt(x * x + y * y + _TINY)
     return share * x, share * y, weight

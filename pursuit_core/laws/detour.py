@@ -9,6 +9,7 @@ from pursuit_core.arrays import Floats, Integers, Points, choose, cross, unit
 from pursuit_core.kernels import Column, kernel, length
 from pursuit_core.laws.base import View
 from pursuit_core.model.floor import Floor
+from pursuit_core.model.shapes import fan
 
 # To the left and to the right on the first axis, and ever wider turns on the second.
 _TURNS = np.exp(1j * np.outer([1, -1], np.linspace(0.1, 2.8, 19)))
@@ -28,14 +29,15 @@ def detour(view: View, velocity: Points) -> Points:
     if not blocked.any():
         return velocity
     *parts, velocity = np.broadcast_arrays(view.position, view.evader, heading, sight, velocity)
-    start, goal, heading, sight = (part[blocked][:, None, None] for part in parts)
-    nearest, ways = edges.first_met(start, heading, berth), np.multiply(heading, _TURNS, order="F")
+    start, goal, heading, sight = (part[blocked][:, None] for part in parts)
+    nearest, ways = edges.first_met(start, heading, berth), fan(heading[:, 0], _TURNS.ravel())
     # A way must miss this obstacle altogether, or a long one with the evader just behind is a trap.
     passes = np.isinf(edges.ray_to(nearest, start, ways, berth))
     clear = passes & (edges.ray(start, ways, berth, sight) >= sight)
-    left, right = (heading[..., 0] * _TURNS[[0, 1], clear.argmax(axis=-1)]).T
+    clear = clear.reshape(-1, *_TURNS.shape)
+    left, right = (heading * _TURNS[[0, 1], clear.argmax(axis=-1)]).T
     corners, rows = _corners(floor, view.robot_radius)
-    lengths = _way_round(corners, start[:, 0], goal[:, 0], nearest[:, 0], rows)
+    lengths = _way_round(corners, start, goal, nearest, rows)
     by_left, by_right = np.where(clear.any(axis=-1).T, np.negative(lengths), np.inf)
     turned = np.array(velocity)
     turned[blocked] = np.abs(velocity[blocked]) * np.where(by_left <= by_right, left, right)

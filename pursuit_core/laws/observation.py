@@ -15,6 +15,7 @@ from pursuit_core.arrays import Floats, Memory, Points, unit
 from pursuit_core.laws.base import View
 from pursuit_core.laws.tracking import evader_velocity
 from pursuit_core.model.floor import Floor
+from pursuit_core.model.shapes import fan
 
 Singles = NDArray[np.float32]
 
@@ -124,8 +125,7 @@ def surroundings(
     """The nearness of the first wall or obstacle along each of `turns` from `forward`."""
     if not floor:
         return [0.0] * len(turns)
-    ways = np.multiply(np.asarray(forward)[..., None], turns, order="F")
-    near = nearness(floor.ray(np.asarray(origin)[..., None], ways), capture_radius)
+    near = nearness(floor.ray(np.asarray(origin)[..., None], fan(forward, turns)), capture_radius)
     return [near[..., way] for way in range(len(turns))]
 
 

@@ -66,8 +66,10 @@ class BatchEnv:
         self.outcomes, self.truncated = np.zeros(shape, int), np.zeros(shape, bool)
         for episodes, places in self._rounds:
             taken = places[episodes.present]
-            rewards[taken], codes[taken] = episodes.step(np.take(actions, taken, axis=0))
-            self.outcomes[taken], self.truncated[taken] = episodes.outcomes, episodes.truncated
+            paid, codes[taken] = episodes.step(np.take(actions, taken, axis=0))
+            news = np.flatnonzero(((paid != 0) | (episodes.outcomes != RUNNING)).any(axis=1))
+            rewards[taken[news]], self.outcomes[taken[news]] = paid[news], episodes.outcomes[news]
+            self.truncated[taken[news]] = episodes.truncated[news]
             # Rounds start in different steps, so at most one reaches the time limit in this one.
             if (
                 episodes.over

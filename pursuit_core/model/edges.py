@@ -19,7 +19,21 @@ from pursuit_core.arrays import (
     dot,
     unit,
 )
-from pursuit_core.kernels import Column, kernel, length, point, scaled
+from pursuit_core.kernels import (
+    ENDLESS,
+    HALF,
+    TINY,
+    ZERO,
+    Column,
+    Split,
+    dual_kernel,
+    kernel,
+    length,
+    listed,
+    point,
+    scaled,
+    single,
+)
 
 # The most pairs of a point and an edge that are worked on at a time, which bounds the memory.
 _PIECE = 1 << 19
@@ -45,6 +59,7 @@ class _Table(NamedTuple):
     along: Points
     size: Floats
     rounding: Floats
+    slack: float  # m by which a place may be out through the numbers' own rounding
 
 
 class Edges:
@@ -58,8 +73,10 @@ class Edges:
         corners = np.stack([np.resize(each, most) for each in outlines], axis=-1)
         edges = np.stack([np.resize(np.roll(each, -1) - each, most) for each in outlines], axis=-1)
         along, rounding = unit(edges, -1j), np.array([radius for _, radius in shapes], float)
-        columns = corners, along, np.abs(edges), np.tile(rounding, most)
-        self._table = _Table._make(column.ravel() for column in columns)
+        columns = [np.ravel(c) for c in (corners, along, np.abs(edges), np.tile(rounding, most))]
+        self._table = _Table._make([*columns, 1e-12])
+        rough = [*columns, 1e-6 * np.abs(corners).max()]
+        self._single_table = _Table._make(map(single, rough))
         self._distinct = np.flatnonzero(np.arange(most)[:, None] < [len(c) for c in outlines])
         self._shapes, self._rows = np.arange(len(shapes)), np.arange(most) * len(shapes)
         self._polygonal = rounding == 0
@@ -84,21 +101,25 @@ class Edges:
     ) -> Floats:
         """How far a robot can go until any shape. It is exact only within `reach`."""
         if len(self._distinct) > _FEW_EDGES:
+            direction = np.asarray(direction, complex)
             return self._in_pieces(partial(self._ray, radius), origin, direction, reach)[0]
-        ray = np.asarray(origin)[..., None], np.asarray(direction)[..., None]
-        return _ray_to_edges(self._table, *ray, self._distinct, radius)
+        return _ray_to_edges(*self._asking(origin, direction), self._distinct, radius)
 
     def ray_to(self, shape: Integers, origin: Points, direction: Points, radius: float) -> Floats:
         """How far a robot can go until the shape of that number, as if there were no other."""
-        ray = origin[..., None], direction[..., None]
-        return _ray_to_shape(self._table, *ray, shape[..., None], self._rows, radius)
+        return _ray_to_shape(*self._asking(origin, direction), shape[..., None], self._rows, radius)
 
     def first_met(self, origin: Points, direction: Points, radius: float) -> Integers:
         """The number of the shape that `ray` ends at."""
         return self.ray_to(self._shapes, origin[..., None], direction[..., None], radius).argmin(-1)
 
+    def may_touch(self, position: Points, reach: Floats | float) -> NDArray[np.bool_]:
+        """False where no shape is within `reach`, going only by the circles round them."""
+        return np.asarray(_to_circles(listed(position), self._centres, self._outer) <= reach)
+
     def push_clear(self, places: Points, which: Integers, radius: float) -> Integers:
         """Moves `places[which]` out of each shape in turn. Returns the indices that it moved."""
+        which = which[self.may_touch(places[which], radius)]
         moved, done = np.zeros(len(places), bool), np.full(len(which), -1)
         while len(which):
             toward, distance = self.sides(places[which], radius)
@@ -110,6 +131,10 @@ class Edges:
             places[which] -= toward[rows, done] * (radius - distance[rows, done])
             moved[which] = True
         return np.flatnonzero(moved)
+
+    def _asking(self, origin: Points, direction: Points) -> tuple[_Table, Points, Points]:
+        table = self._single_table if isinstance(direction, Split) else self._table
+        return table, listed(origin), listed(direction)
 
     def _in_pieces(self, answer: Callable[..., Any], *values: Any) -> list[NDArray[Any]]:
         shape, size = np.broadcast(*values).shape, max(_PIECE // len(self._table.corner), 1)
@@ -183,13 +208,18 @@ def _side(
     return distance, toward, choose(inside, -distance, distance) - table.rounding[edge]
 
 
+@kernel(fold="least")
+def _to_circles(place: Points, centre: Column[Points], radius: Column[Floats]) -> Floats:
+    return length(place - centre) - radius
+
+
 def _entry(offset: Points, direction: Points, radius: Any, hollow: Any) -> Floats:
     """Where a ray enters a circle. From within, it may leave one that is not `hollow` freely."""
     ahead, aside = dot(offset, direction), cross(direction, offset)
     square = radius * radius - aside * aside
-    half_chord = np.sqrt(at_least(square, 0.0))
-    hits = (ahead + hollow * half_chord > 0) & (square > 0)
-    return choose(hits, at_least(ahead - half_chord, 0.0), np.inf)
+    half_chord = np.sqrt(at_least(square, ZERO))
+    hits = (ahead + hollow * half_chord > ZERO) & (square > ZERO)
+    return choose(hits, at_least(ahead - half_chord, ZERO), ENDLESS)
 
 
 @kernel()
@@ -203,14 +233,14 @@ def _ray_to_circles(
     return _entry(centre - origin, direction, radius, hollow)
 
 
-@kernel(fold="least")
+@dual_kernel(fold="least")
 def _ray_to_edges(
     table: _Table, origin: Points, direction: Points, edge: Column[Integers], radius: float
 ) -> Floats:
     return _hit(table, origin, direction, np.uintp(edge), radius)
 
 
-@kernel(fold="least")
+@dual_kernel(fold="least")
 def _ray_to_shape(
     table: _Table,
     origin: Points,
@@ -227,9 +257,9 @@ def _hit(table: _Table, origin: Points, direction: Points, edge: Any, radius: An
     offset, along, size = table.corner[edge] - origin, table.along[edge], table.size[edge]
     radius = radius + table.rounding[edge]
     nearing, outside = cross(along, direction), cross(along, offset)
-    run = at_least(outside - radius, 0.0) / at_least(nearing, 1e-100)
+    run = at_least(outside - radius, ZERO) / at_least(nearing, TINY)
     where = run * dot(direction, along) - dot(offset, along)
     # The slack keeps a ray that is aimed at a corner from slipping between its two edges.
-    hits = (nearing > 0) & (outside >= -1e-12) & (abs(where - size / 2) <= size * (0.5 + 1e-13))
-    hits = hits & (size > 0)
-    return at_most(choose(hits, run, np.inf), _entry(offset, direction, radius, 0.0))
+    within = abs(where - HALF * size) <= HALF * size + table.slack
+    hits = (nearing > ZERO) & (outside >= -table.slack) & within & (size > ZERO)
+    return at_most(choose(hits, run, ENDLESS), _entry(offset, direction, radius, ZERO))

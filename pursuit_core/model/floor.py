@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pursuit_core.arrays import Floats, Points, joined, unit
+from pursuit_core.kernels import Split
 from pursuit_core.model.edges import Edges, Sides
 from pursuit_core.model.shapes import AnyArena, Obstacle
 
@@ -69,7 +71,8 @@ class Floor:
     def ray(self, origin: Points, direction: Points, radius: float = 0.0) -> Floats:
         """How far a robot of that radius can go from a free `origin` along a unit `direction`."""
         if self.arena:
-            free = self.arena.ray(np.asarray(origin), np.asarray(direction), radius)
+            ways: Any = direction if isinstance(direction, Split) else np.asarray(direction)
+            free = self.arena.ray(np.asarray(origin), ways, radius)
         else:
             free = np.full(np.broadcast(origin, direction).shape, np.inf)
         if not self.obstacles:
@@ -102,12 +105,15 @@ class Floor:
         end = self._within_walls(position + step, radius)
         if not self.obstacles:
             return end
-        reach = radius + np.abs(end - position)
-        near = self.edges.sides(position, reach).distance.min(axis=-1) <= reach
+        position, step = np.broadcast_arrays(position, step)
+        reach = np.asarray(radius + np.abs(end - position))
+        near = self.edges.may_touch(position, reach)
         if near.any():
-            position, step = (np.broadcast_to(part, near.shape)[near] for part in (position, step))
+            sides = self.edges.sides(position[near], reach[near])
+            near[near.copy()] = sides.distance.min(axis=-1) <= reach[near]
+        if near.any():
             end = np.array(end)
-            end[near] = self._slide(position, step, radius)
+            end[near] = self._slide(position[near], step[near], radius)
         return end
 
     def _within_walls(self, position: Points, radius: float) -> Points:

@@ -23,7 +23,7 @@ from pursuit_core.arrays import (
     unit,
 )
 from pursuit_core.formats.schema import MAX_MAGNITUDE, setting
-from pursuit_core.kernels import kernel, point
+from pursuit_core.kernels import TINY, ZERO, Column, dual_kernel, kernel, point, rotated
 from pursuit_core.model.edges import Edges, Sides
 
 MAX_CORNERS = 32
@@ -47,11 +47,22 @@ def _into_box(place: Points, east: float, north: float) -> Points:
     return in_box(place, east, north)
 
 
+def fan(forward: Points, turns: Points, *, single: bool = True) -> Points:
+    """`forward` turned by each of `turns`, on a new last axis. Rays keep their precision."""
+    forward = np.asarray(forward)[..., None]
+    return _turned(forward, turns) if single else np.multiply(forward, turns, order="F")
+
+
+@kernel(single=True)
+def _turned(forward: Points, turn: Column[Points]) -> Points:
+    return rotated(forward, turn.real, turn.imag)
+
+
 def _to_wall(start: Floats, step: Floats, half: float) -> Floats:
-    return at_least(half - np.sign(step) * start, 0.0) / at_least(abs(step), 1e-100)
+    return at_least(half - np.sign(step) * start, ZERO) / at_least(abs(step), TINY)
 
 
-@kernel()
+@dual_kernel()
 def _ray_in_box(origin: Points, direction: Points, east: float, north: float) -> Floats:
     across = _to_wall(origin.real, direction.real, east)
     return at_most(across, _to_wall(origin.imag, direction.imag, north))

@@ -299,7 +299,7 @@ class Scenario:
         measured = self.measured and replace(self.measured, delay=None)
         return replace(self, sensing=sensing, measured=measured, checked=False)
 
-    @property
+    @cached_property
     def sensing_range(self) -> float:
         """How far other pursuers matter: beyond it neither the ring nor the guard reacts."""
         repel = self.ring.repel_distance if self.ring else 0.0

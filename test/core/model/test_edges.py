@@ -5,7 +5,7 @@ import pytest
 
 from pursuit_core.model import edges
 from pursuit_core.model.floor import Floor
-from pursuit_core.model.shapes import Arena, Disc, Polygon
+from pursuit_core.model.shapes import Arena, Disc, Polygon, fan
 
 
 def scattered(rng, count):
@@ -71,6 +71,19 @@ def test_a_ray_is_free_up_to_where_it_touches(case, radius):
     steps = ways * floor.ray(points, ways, radius)
     assert floor.room(points + steps) == pytest.approx(radius, abs=1e-9)
     assert plain_room(floor, points + np.linspace(0, 1, 25)[:, None] * steps).min() > radius - 1e-9
+
+
+@pytest.mark.parametrize("radius", [0, 0.2])
+def test_rays_in_single_precision_agree_even_from_an_edge(case, radius):
+    floor, points, rng = case
+    points = floor.confine(points, radius)
+    points = points[floor.room(points) > radius - 1e-9]
+    forward, turns = np.exp(2j * np.pi * rng.random((2, len(points))))
+    rough, exact = (
+        floor.ray(points[:, None], fan(forward, turns[:9], single=single), radius)
+        for single in (True, False)
+    )
+    assert rough == pytest.approx(exact, abs=1e-3)
 
 
 def test_a_sight_line_is_blocked_if_it_crosses_any_outline(case):

@@ -15,7 +15,7 @@ from pursuit_core.guarantees import theorem_2 as guarantee
 from pursuit_core.laws import LAWS
 from pursuit_core.laws.paper import hunting_factor
 from pursuit_core.model import geometry
-from pursuit_core.model.drive import Command
+from pursuit_core.model.drive import Command, swung
 from pursuit_core.model.ring import Ring, potential, potential_gradient
 from pursuit_core.scenario import load_scenario, parse_scenario
 
@@ -178,3 +178,12 @@ def test_a_zero_sum_before_rescaling_stands_still():
     assert ring.correct(np.complex128(-2), np.complex128(5j), 3.0) == pytest.approx(
         3 * (-1 + 1j) / 2**0.5
     )
+
+
+def test_the_quick_angles_are_the_librarys():
+    rng = np.random.default_rng(0)
+    offsets = rng.normal(size=(2000, 2)) * 10.0 ** rng.integers(-12, 12, (2000, 2))
+    offsets = np.append(offsets.view(complex), [0, 1, 1j, -1, -1j, complex(-1, -0.0), -0j])
+    assert geometry.bearings(offsets) == pytest.approx(np.angle(offsets + 0j), abs=1e-15)
+    angles = np.append(rng.uniform(-20, 20, 2000), [0, np.pi, -np.pi])
+    assert swung(1j, angles) == pytest.approx(1j * np.exp(1j * angles), abs=1e-15)
