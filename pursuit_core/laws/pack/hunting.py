@@ -7,9 +7,11 @@ from pursuit_core.laws.base import View
 from pursuit_core.laws.pack.ground import ground_of
 
 _CALM = 0.25  # of the time that the evader needs to reach the pursuer
-_FANNING, _CROWDED = 0.8, 0.55  # a weight, and the gap in radians over which it fades
+_FANNING, _CROWDED = 0.8, 0.7  # a weight, and the gap in radians over which it fades
 _PRESSING = 1.2
 _PRESSING_FROM, _PRESSING_FULLY = 1.5, 4.5  # capture radii
+_SLOW, _VERY_SLOW = 0.7, 0.5  # speed ratios
+_SLOW_CHASE, _SLOW_FANNING = 0.5, 0.4
 _BEHIND = 0.5  # the worth of room behind an obstacle, against room before it
 _PRIZE, _PRIZE_WIDTH = 0.5, 0.125  # of the arena's diagonal; and in 1 - cos of the angle
 _STILL = 0.05  # of the evader's top speed
@@ -24,7 +26,16 @@ def trend(view: View, memory: Memory, motion: Points) -> Points:
     return memory["trend"]
 
 
-def fan_out(view: View) -> Points:
+def press(view: View, course: Points) -> Points:
+    """What it adds to shrinking the room. The slower it is, the less of that it can cover.
+
+    So a slow one also runs along `course`, for where the evader is going, and fans out more.
+    """
+    slowness = np.interp(view.speed / view.evader_speed, (_VERY_SLOW, _SLOW), (1, 0))
+    return slowness * _SLOW_CHASE * course + (1 + slowness * _SLOW_FANNING) * _fan_out(view)
+
+
+def _fan_out(view: View) -> Points:
     """Leans away from a neighbour on nearly its own bearing, and presses on if it is in front."""
     ahead, behind, offset = view.counter_clockwise, view.clockwise, view.position - view.evader
     lean = np.exp(-behind.gap / _CROWDED) - np.exp(-ahead.gap / _CROWDED)
@@ -44,7 +55,7 @@ def evader_room(view: View, origin: Points, rays: Points) -> Floats:
     room = floor.ray(origin, rays, view.robot_radius)
     if floor.obstacles and floor.arena:
         ground, to_wall = ground_of(view), floor.arena.ray(origin, rays, view.robot_radius)
-        behind = ground.cell_of(origin + rays * (room + to_wall) / 2)
+        behind = ground.cell_of(rays * ((room + to_wall) / 2) + origin)
         directness = ground.directness[ground.cell_of(origin), behind]
         room = room + _BEHIND * (to_wall - room) * directness**2
     if view.goal:

@@ -11,7 +11,7 @@ from pursuit_core.laws.baselines import Predictive
 from pursuit_core.laws.contain import Contain
 from pursuit_core.laws.pack.closing import close_round
 from pursuit_core.laws.pack.gathering import keep_together
-from pursuit_core.laws.pack.hunting import evader_room, fan_out, round_obstacles, trend
+from pursuit_core.laws.pack.hunting import evader_room, press, round_obstacles, trend
 from pursuit_core.laws.pack.searching import search
 from pursuit_core.laws.pack.squad import share_out
 from pursuit_core.laws.pack.steering import steer_clear
@@ -34,13 +34,10 @@ class Pack(Contain):
     def velocity(self, view: View, memory: Memory) -> Points:
         """The wanted velocity in m/s, also while it searches."""
         motion = evader_velocity(view, memory, smoothing=self.smoothing)
-        velocity = self.steer(view, trend(view, memory, motion))
-        if view.capture.pursuers > 1:
-            velocity = close_round(view, motion, velocity)
-        if view.floor.obstacles:
-            velocity = round_obstacles(view, motion, velocity)
+        steady_motion, idle = trend(view, memory, motion), np.all(view.searching)
+        velocity = np.zeros_like(motion) if idle else self._hunt(view, motion, steady_motion)
         if any(view.sights) or np.any(view.searching):
-            velocity = np.where(view.searching, search(view, memory), velocity)
+            velocity = search(view, memory, velocity)
         if view.capture.pursuers > 1 and view.floor.arena and any(view.sights):
             velocity = keep_together(view, memory, velocity)
         if view.crashes != "ignore":
@@ -56,8 +53,16 @@ class Pack(Contain):
         """The hunt alone, given the evader's velocity."""
         if not (view.floor.arena or view.goal):
             return _IN_THE_OPEN.velocity(view, {})
-        chase = self.chase * Predictive().course(view, motion)
-        return view.speed * unit(self._descent(view, motion) + chase + fan_out(view))
+        course = Predictive().course(view, motion)
+        return view.speed * unit(
+            self._descent(view, motion) + self.chase * course + press(view, course)
+        )
+
+    def _hunt(self, view: View, motion: Points, steady_motion: Points) -> Points:
+        velocity = self.steer(view, steady_motion)
+        if view.capture.pursuers > 1:
+            velocity = close_round(view, motion, velocity)
+        return round_obstacles(view, motion, velocity) if view.floor.obstacles else velocity
 
     def _run(self, view: View, origin: Points, rays: Points) -> Floats:
         return evader_room(view, origin, rays)

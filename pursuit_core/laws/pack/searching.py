@@ -20,16 +20,21 @@ _ABOUT_TURN = 0.1  # of the distance that a cell lies other than ahead
 _CLAIMED, _CHOSEN = 0.3, 1.3  # the worth of a cell that a team-mate is nearer to, and of its last
 
 
-def search(view: View, memory: Memory) -> Points:
-    """Goes by the shortest way to the stalest cell. With a goal or no arena, it roams instead."""
-    ground = ground_of(view)
-    if view.goal or not (view.floor.arena and any(view.sights)):
-        return view.speed * ground.routes.heading(view.position, roaming_point(view))[0]
-    if view.time >= memory.get("search_again_at", -math.inf):
+def search(view: View, memory: Memory, hunting: Points) -> Points:
+    """In place of `hunting`, one that is searching takes the shortest way to the stalest cell.
+
+    With a goal or no arena, it roams instead.
+    """
+    ground, roams = ground_of(view), view.goal or not (view.floor.arena and any(view.sights))
+    if not roams and view.time >= memory.get("search_again_at", -math.inf):
         memory["search_cell"] = _stalest(view, memory, ground)
         pause = view.capture_radius / max(view.team_speeds) / 2
         memory["search_again_at"] = np.array(view.time + pause)
-    return view.speed * ground.routes.heading(view.position, ground.cells[memory["search_cell"]])[0]
+    if not np.any(view.searching):
+        return hunting
+    place = roaming_point(view) if roams else ground.cells[memory["search_cell"]]
+    way = ground.routes.heading(view.position, place)[0]
+    return np.where(view.searching, view.speed * way, hunting)
 
 
 def _stalest(view: View, memory: Memory, ground: Ground) -> Integers:

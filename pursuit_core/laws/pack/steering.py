@@ -16,7 +16,7 @@ _TURNED = 0.6  # of its heading's error in each step, as its drive steers
 _DOUBT = 0.3  # of the way that a team-mate goes, by which it may be elsewhere
 _BERTH = 0.1  # robot radii
 # In radians of turn: the cost of a sample that uses up the berth, and of each berth of overlap.
-_BRUSH, _CRASH = 1.0, 30.0
+_BRUSH, _CRASH, _CERTAIN_CRASH = 1.0, 30.0, 300.0
 _FADING = 0.8 ** np.arange(_SAMPLES)
 
 
@@ -25,18 +25,21 @@ def steer_clear(view: View, memory: Memory, wanted: Points) -> Points:
     courses = unit(wanted, view.facing)[..., None] * np.exp(1j * _COURSES)
     speed, places, times, slip = _paths(view, memory, np.abs(wanted)[..., None], courses)
     size = view.robot_radius
-    room = view.floor.room(places) - size
+    room = certain = view.floor.room(places) - size
     if size:
         bodies, drift = (part[..., None, None, :] for part in _bodies(view, memory))
         moved = drift * times[..., None]
-        apart = np.abs(places[..., None] - bodies - moved) - _DOUBT * np.abs(moved)
-        room = np.minimum(room, apart.min(axis=-1, initial=np.inf) - 2 * size)
+        apart = np.abs(places[..., None] - bodies - moved) - 2 * size
+        room = np.minimum(room, (apart - _DOUBT * np.abs(moved)).min(axis=-1, initial=np.inf))
+        certain = np.minimum(certain, apart.min(axis=-1, initial=np.inf))
     # A course that arrives may cut it fine, and ends there, or it would never enter a corner.
     there = np.abs(places - np.asarray(view.evader)[..., None, None]) < view.capture_radius
     there &= np.asarray(np.abs(view.position - view.evader) > view.capture_radius)[..., None, None]
     room = room - slip * ~there.any(axis=-1, keepdims=True)
-    room /= _BERTH * (size or view.capture_radius) + view.margin + 2 * view.noise
-    danger = _BRUSH * np.maximum(1 - room, 0) + _CRASH * np.maximum(-room, 0)
+    berth = _BERTH * (size or view.capture_radius) + view.margin + 2 * view.noise
+    danger = _BRUSH * np.maximum(1 - room / berth, 0) + _CRASH * np.maximum(-room / berth, 0)
+    # Or it would run into a wall for fear of where a team-mate might go.
+    danger += _CERTAIN_CRASH * np.maximum(-certain / berth, 0)
     danger = np.where(there.cumsum(axis=-1) > there, 0, danger)
     cost = np.abs(_COURSES) + total(danger * _FADING)
     return np.take_along_axis(speed * courses, cost.argmin(axis=-1)[..., None], -1)[..., 0]

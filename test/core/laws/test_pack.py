@@ -10,6 +10,7 @@ from pursuit_core.game.offline import Games
 from pursuit_core.game.senses import Senses
 from pursuit_core.game.verdict import PHASES
 from pursuit_core.game.world import Poses
+from pursuit_core.laws.pack.hunting import press
 from pursuit_core.study.starts import Starts
 
 
@@ -129,6 +130,24 @@ def test_it_steers_clear_at_a_fixed_speed_with_no_guard():
     scenario = replace(scenario, evaders=(still,))
     assert simulate(scenario)[1].outcome == "captured"
     assert simulate(replace(scenario, law="contain"))[1].outcome == "crashed"
+
+
+def test_two_abreast_shun_no_team_mate_into_the_side_of_a_gap():
+    keys = {"motion": {"min_speed": 0.3, "turn_radius": 0.057}, "robot_radius": 0.1}
+    keys |= {"obstacles": [box(-0.9, 0, -0.25, 0.1), box(0.25, 0, 0.9, 0.1)], "crashes": "lose"}
+    keys |= {"arena": {"width": 3.6, "height": 5}, "capture_radius": 0.2, "time_step": 0.1}
+    scenario = game([-0.2 - 0.3j, 0.2 - 0.3j], [1 + 2j], speed=0.3, time_limit=2, **keys)
+    still = replace(scenario.evaders[0], motion=type(scenario.motion)())
+    assert simulate(replace(scenario, evaders=(still,)))[1].outcome == "timeout"
+
+
+def test_only_a_slow_pursuer_adds_a_chase():
+    scenario = game([6, 6j, -6], [0])
+    poses = Poses(scenario.start_positions, np.ones(4, complex))
+    view = PursuerControl(scenario).team_view(0.0, poses)
+    views = (replace(view, speed=np.full(3, speed)) for speed in (0.8, 0.6, 0.4))
+    added = [(press(each, 1 + 0j) - press(each, 0j))[0] for each in views]
+    assert added == pytest.approx([0, 0.25, 0.5])
 
 
 @pytest.mark.parametrize("team_mates", ["all", "neighbours"])
