@@ -44,7 +44,8 @@ class TrackedRobot:
     """Where one robot's pose comes from: a `topic`, or the `tf` frame that moves with it."""
 
     topic: str = ""
-    body: int | str = ""  # its name or number, if the topic's messages list bodies
+    # Its name or number, if the topic's messages list bodies. Text comes first, or "01" would be 1.
+    body: str | int = ""
     tf: str = ""
     tf_topic: str = topics.TF
     offset: complex = 0j  # m, of the marker from the robot's centre: forward + i·left

@@ -218,6 +218,13 @@ def test_a_ceiling_camera_s_axis_is_named(frame, turn):
     assert_at(source, 0.3 - 0.4j, 0)
 
 
+@pytest.mark.parametrize(("body", "place"), [("01", 2j), ("1", 1j), (1, 1j)])
+def test_a_body_is_named_as_it_is_written(body, place):
+    source = tracker({"p1": {"topic": "/bodies", "body": body}})
+    source.hear_bodies("/bodies", "world", {"1": z_up(1j, 0), "01": z_up(2j, 0)}, Heard(1, 0.0))
+    assert_at(source, place, 0)
+
+
 def test_a_body_that_is_not_listed_is_told_what_is():
     source = tracker({"p1": {"topic": "/bodies", "body": "tb1"}})
     source.hear_bodies("/bodies", "world", {"1": z_up(1j, 0), "2": z_up(2j, 0)}, Heard(1, 0.0))
