@@ -1,10 +1,11 @@
-"""Tells sound frames from damaged and repeated ones, and counts them."""
+"""Tells sound frames from damaged and repeated ones, counts them, and cuts windows from them."""
 
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
+from pursuit_core.arrays import Points
 from pursuit_core.rig.vision.projection import Image
 
 _JPEG_START, _JPEG_SCAN, _JPEG_END = b"\xff\xd8", b"\xff\xda", b"\xff\xd9"
@@ -38,6 +39,17 @@ class FreezeCheck:
         """Whether this is the frame of the last call again."""
         previous, self._sample = self._sample, image[::8].copy()
         return previous is not None and np.array_equal(previous, self._sample)
+
+
+def stacked_windows(image: Image, corners: Points, side: int) -> tuple[Image, Points]:
+    """Squares with these top left corners, kept within the frame, one below another in a strip.
+
+    Also gives, for each, the shift from its pixels in the strip to those in the frame.
+    """
+    left = np.clip(corners.real, 0, image.shape[1] - side).astype(int)
+    top = np.clip(corners.imag, 0, image.shape[0] - side).astype(int)
+    windows = [image[v : v + side, u : u + side] for u, v in zip(left, top, strict=True)]
+    return np.vstack(windows), left + 1j * (top - side * np.arange(len(top)))
 
 
 def decode(data: bytes) -> Image | None:

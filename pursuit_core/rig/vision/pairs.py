@@ -12,6 +12,7 @@ from pursuit_core.arrays import Points
 from pursuit_core.errors import InputError
 from pursuit_core.rig.vision.circles import measure_circles
 from pursuit_core.rig.vision.colours import Palette
+from pursuit_core.rig.vision.frames import stacked_windows
 from pursuit_core.rig.vision.projection import Image, Projection, Sighting
 from pursuit_core.rig.vision.sections import VisionSettings
 
@@ -51,14 +52,9 @@ class PairFinder:
         small = image[:: self._stride, :: self._stride]
         side = min(2 * self._reach, *small.shape[:2])
         middles = np.array([s.front + s.rear for s in last.values()]) / (2 * self._stride)
-        left = np.clip(middles.real.astype(int) - side // 2, 0, small.shape[1] - side)
-        top = np.clip(middles.imag.astype(int) - side // 2, 0, small.shape[0] - side)
-        strip = np.vstack(
-            [small[v : v + side, u : u + side] for u, v in zip(left, top, strict=True)]
-        )
+        strip, shifts = stacked_windows(small, middles - side // 2 * (1 + 1j), side)
         seeds = self._seeds(strip)
-        window = (seeds.imag // side).astype(int)
-        return (seeds + left[window] + 1j * (top[window] - window * side)) * self._stride
+        return (seeds + shifts[(seeds.imag // side).astype(int)]) * self._stride
 
     def _seeds(self, small: Image) -> Points:
         """The middles of one-coloured patches of roughly a circle's size."""

@@ -19,6 +19,7 @@ import numpy as np
 from pursuit_core.arrays import Floats, Points, cross
 from pursuit_core.errors import InputError
 from pursuit_core.rig.vision.distortion import as_pairs, as_points
+from pursuit_core.rig.vision.frames import stacked_windows
 from pursuit_core.rig.vision.projection import Image
 from pursuit_core.rig.vision.sections import TAG_FAMILIES
 
@@ -110,14 +111,11 @@ class TagReader:
         # A lost frame or a jolt is more than a fit can bridge, so their windows are searched.
         side = min(round(4 * max(abs(tag.top - tag.bottom) for tag in strayed)), *image.shape[:2])
         corners = np.array([tag.corners.mean() for tag in strayed]) - side * (1 + 1j) / 2
-        left = np.clip(corners.real, 0, image.shape[1] - side).astype(int)
-        top = np.clip(corners.imag, 0, image.shape[0] - side).astype(int)
-        windows = [image[v : v + side, u : u + side] for u, v in zip(left, top, strict=True)]
-        for tag in self.search(np.vstack(windows)):
-            index = min(int(tag.corners.imag.mean() // side), len(windows) - 1)
-            shift = complex(left[index], top[index] - index * side)
+        strip, shifts = stacked_windows(image, corners, side)
+        for tag in self.search(strip):
+            index = min(int(tag.corners.imag.mean() // side), len(shifts) - 1)
             if min(rows := tag.corners.imag - index * side) >= 0 and max(rows) < side:
-                found.append(Tag(tag.id, tag.corners + shift))
+                found.append(Tag(tag.id, tag.corners + shifts[index]))
         return _distinct(found)
 
     def _squares(self, image: Image) -> list[Points]:
