@@ -1,11 +1,12 @@
 """A lab's ROS graph as the doctor sees it, and the checks on its robots."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Protocol
 
 import numpy as np
 
+from pursuit_core.rig.doctor.motion import Look
 from pursuit_core.rig.lab.sections import DrivenRobot
 from pursuit_core.rig.lab.tracker import Fix, Tracker
 from pursuit_core.rig.radio.checks import Finding
@@ -69,7 +70,7 @@ def check_drive(lab: Lab, robots: Mapping[str, DrivenRobot]) -> Iterator[Finding
             yield Finding(f"time-out {name}", "warn", message)
 
 
-def check_timeout(lab: Lab, name: str, look: Callable[[], Mapping[str, Any]]) -> Finding:
+def check_timeout(lab: Lab, name: str, look: Look) -> Finding:
     """Sets one robot turning on the spot, falls silent, and watches whether it stops."""
     check = f"silence {name}"
     for rate in _TURNS:

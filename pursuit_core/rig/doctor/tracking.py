@@ -32,14 +32,7 @@ def check_tracking(lab: Lab, tracker: Tracker, scenario: Scenario | None) -> Ite
             yield Finding(check, "fail", f"{robot.source}: {why}")
         else:
             status, advice = _judge_rate(poses / _MEASURING_TIME, scenario)
-            if unusable and not advice:
-                status, advice = (
-                    "warn",
-                    f"{unusable} more were repeats or unusable; check its markers",
-                )
-            if robot.zero and not advice:
-                status, advice = "warn", "odometry drifts, so captures are only as true as it is"
-            if not advice and (advice := _doubt(tracker, name, start)):
+            if not advice and (advice := _doubt(tracker, name, start, unusable)):
                 status = "warn"
             place, yaw = seen[name].position, math.degrees(seen[name].yaw)
             summary = (
@@ -61,8 +54,12 @@ def check_tracking(lab: Lab, tracker: Tracker, scenario: Scenario | None) -> Ite
         yield from _check_stamps(tracker, list(seen))
 
 
-def _doubt(tracker: Tracker, name: str, since: float) -> str:
-    """Why poses that pass every check may still not be the tracker's measurements."""
+def _doubt(tracker: Tracker, name: str, since: float, unusable: int) -> str:
+    """Why poses that come often enough may still not be true measurements."""
+    if unusable:
+        return f"{unusable} more were repeats or unusable; check its markers"
+    if tracker.settings.robots[name].zero:
+        return "odometry drifts, so captures are only as true as it is"
     track = tracker.tracks[name]
     other = track.route and track.route.by_odometry and tracker.graph.detour(track.route)
     if other and not other.by_odometry:

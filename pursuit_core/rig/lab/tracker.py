@@ -76,9 +76,8 @@ class Tracker:
         self.settings = settings
         self.tracks = {name: Reception() for name in names}
         self.graph = FrameGraph()
-        self.playing = (
-            False  # clock offsets and routes then stay as they are, so that nothing steps
-        )
+        # In play, clock offsets and routes stay as they are, so that nothing steps.
+        self.playing = False
         self._links: dict[Edge, tuple[Pose, float]] = {}  # the newest, and until when it holds
         self._ends = {n: settings.tf_ends(n) for n in self.tracks if settings.robots[n].tf}
         self._alignments = {name: settings.alignment(name) for name in self.tracks}
