@@ -8,7 +8,17 @@ from numpy.typing import NDArray
 from pursuit_core.analysis.metrics.touches import TOUCHES, touching
 from pursuit_core.arrays import Integers, Points
 from pursuit_core.game.trajectory import Trajectory
-from pursuit_core.game.verdict import CAPTURED, CRASHED, FATES, PHASES, RUNNING, Result, Verdict
+from pursuit_core.game.verdict import (
+    CAPTURED,
+    CRASHED,
+    ESCAPED,
+    FATES,
+    PHASES,
+    RUNNING,
+    TIMEOUT,
+    Result,
+    Verdict,
+)
 from pursuit_core.model.geometry import closest_pair
 from pursuit_core.scenario import Scenario
 
@@ -48,8 +58,9 @@ def note_verdict(records: Any, games: Integers, scenario: Scenario, verdict: Ver
         fates, left_at, captors = (
             getattr(verdict, key)[:, scenario.roles.evaders] for key, _ in _EACH_EVADER
         )
-        playing = fates == RUNNING  # such an evader shares the game's outcome
-        records["fates"][games] = np.where(playing, verdict.code[:, None], fates)
+        # As in a Result, an evader still in play ends with the game, but shares no other's escape.
+        playing, stayed = fates == RUNNING, np.where(verdict.code == ESCAPED, TIMEOUT, verdict.code)
+        records["fates"][games] = np.where(playing, stayed[:, None], fates)
         records["left_at"][games] = np.where(playing, verdict.time[:, None], left_at)
         records["captors"][games] = np.where(fates == CAPTURED, captors, -1)
 

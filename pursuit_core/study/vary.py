@@ -71,9 +71,10 @@ def check_key(key: str, where: str, *, taken: Mapping[str, str]) -> None:
         raise InputError(f"{where}: {key}: {_NOT_VARIED[key]}")
     if first == "evaders" and "strategy" in rest:
         raise InputError(f"{where}: {key}: write evader.strategy.{rest[-1]}, for all that have it")
+    own = rest[:1] if first == "sensing" else rest  # the link's delay is another number
     for name, other in taken.items():
         section, _, leaf = name.partition(".")
-        if section == first and leaf in rest:
+        if section == first and leaf in own:
             raise InputError(f"{where}: {key}: `{other}` sets that too; change or remove one")
 
 

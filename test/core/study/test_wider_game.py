@@ -73,6 +73,25 @@ def test_each_evaders_result_and_the_crashes_reach_the_reports(tmp_path, crashes
     assert record_of(cell.scenario, *played[0]) == play(next(batches(cell, 1)))[0]
 
 
+def test_an_evader_that_plays_on_has_not_escaped_with_another(tmp_path):
+    runner, sitter = PAIR.evaders
+    runner = replace(runner, position=-6.5 + 0j, strategy="repulsion")
+    evaders = runner, replace(sitter, strategy="still")
+    goal = {"centre": [-7.5, 0], "radius": 0.8}
+    scenario = replace(PAIR, evaders=evaders, goal=goal, time_limit=2)
+    run_study(Study(scenario=scenario, games=1, starts="scenario"), tmp_path, figures=False)
+    (line,), (_, result) = table(tmp_path / "games.csv"), simulate(scenario)
+    assert [own.outcome for own in result.evaders.values()] == ["escaped", "timeout"]
+    found = [line[key] for key in ("outcome", "e1.outcome", "e2.outcome")]
+    assert found == ["escaped", "escaped", "timeout"]
+
+
+def test_the_links_delay_is_swept_beside_that_of_the_poses():
+    vary = {"sensing.link.delay": [0.1, 0.2]}
+    grid = cells(Study(scenario=PAIR, starts="scenario", sensing={"delay": 0}, vary=vary))
+    assert [cell.scenario.sensing.link.delay for cell in grid] == [0.1, 0.2]
+
+
 def test_sight_is_swept_though_the_scenario_has_none(tmp_path):
     vary = {"sensing.sight.range": [1, 20], "time_limit": 4.5}
     sweep = Study(scenario=PAIR, games=2, evaders="still", starts="scenario", vary=vary)
