@@ -23,6 +23,12 @@ def law_style(index: int) -> dict[str, Any]:
     return {"color": LAW_COLOURS[index % len(LAW_COLOURS)], "ls": dashes[index % len(dashes)]}
 
 
+def law_marker(index: int) -> str:
+    """Likewise the shape of its points."""
+    markers = "os^Dv"
+    return markers[index % len(markers)]
+
+
 def rgb(colour: str) -> tuple[int, int, int]:
     """Red, green and blue in 0..255."""
     red, green, blue = bytes.fromhex(colour[1:])

@@ -5,6 +5,7 @@ Matplotlib is slow to load, and commands that draw nothing import this, so it lo
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ ANIMATION_FORMATS = (".gif", ".mp4")
 _NAMED_INCHES = {"column": 3.5, "page": 7.16}
 _UNITS_PER_INCH = {"in": 1.0, "cm": 2.54, "mm": 25.4, "pt": 72.27}
 _LEAST_PIXELS = 1000
+_PANEL_INCHES = 1.6
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,17 @@ def new_figure(aspect: float, *, text_lines: float = 3) -> "Figure":
 
     height = aspect * page_width() + text_lines * line_height()
     return Figure(figsize=(page_width(), height), layout="constrained")
+
+
+def panel_grid(panels: int) -> tuple[int, int]:
+    """How many rows and columns these panels take on the page."""
+    down = math.ceil(panels / max(1, page_width() // _PANEL_INCHES))
+    return down, math.ceil(panels / down)
+
+
+def panel_title(title: str, across: int) -> str:
+    """A user's text, wrapped for one of that many panels in a row."""
+    return literal(textwrap.fill(title, int(15 * page_width() / across), max_lines=3))
 
 
 def line_height() -> float:

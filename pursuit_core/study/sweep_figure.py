@@ -1,7 +1,6 @@
 """Capture rate and time against a swept number, with their 95% intervals."""
 
 import math
-import textwrap
 from collections import defaultdict
 
 import numpy as np
@@ -17,12 +16,10 @@ from pursuit_core.analysis.comparison.groups import (
     titled,
 )
 from pursuit_core.analysis.comparison.tables import heading
-from pursuit_core.plots.palette import law_style
-from pursuit_core.plots.style import legend_above, literal, new_figure, page_width
+from pursuit_core.plots.palette import law_marker, law_style
+from pursuit_core.plots.style import legend_above, literal, new_figure, panel_grid, panel_title
 
 _MEASURES = (("capture_rate", "captured (%)", 100), ("median_time", "median time (s)", 1))
-_PANEL_INCHES = 1.6
-_MARKERS = "os^Dv"
 _LOG_SPAN = 20  # values that span a larger factor get a logarithmic axis
 _MOST_TICKS = 6
 
@@ -47,8 +44,7 @@ def sweep_figure(comparison: Comparison, axis: str) -> Figure | None:
         return None
     laws = list(dict.fromkeys(law for _, lines in drawn for law in lines))
     values = sorted({row[column] for row in comparison.rows} - {None})
-    down = math.ceil(len(drawn) / max(1, page_width() // _PANEL_INCHES))
-    across = math.ceil(len(drawn) / down)
+    down, across = panel_grid(len(drawn))
     figure = new_figure(0.7 * down / math.sqrt(across), text_lines=2 + 3 * down)
     grid, handles = figure.add_gridspec(2 * down, across), {}
     for index, (title, lines) in enumerate(drawn):
@@ -64,8 +60,7 @@ def sweep_figure(comparison: Comparison, axis: str) -> Figure | None:
             if place:
                 axes.set_xlabel(literal(heading(axis)))
             else:
-                wrapped = textwrap.fill(title, int(15 * page_width() / across), max_lines=3)
-                axes.set_title(literal(wrapped), fontsize="medium")
+                axes.set_title(panel_title(title, across), fontsize="medium")
     figure.axes[0].set(ylim=(-4, 104), yticks=(0, 50, 100))
     figure.axes[1].set_ylim(0, 1.05 * max(figure.axes[1].get_ylim()))
     figure.align_ylabels()
@@ -85,7 +80,7 @@ def _draw(axes: Axes, line: list[Row], column: str, measure: str, scale: int, la
         return axes.axhline(value[0], **style)
     axes.fill_between(x, low, high, **shade)
     axes.vlines(x, low, high, color=style["color"], lw=0.6)  # a lone point has no band
-    return axes.plot(x, value, marker=_MARKERS[law % len(_MARKERS)], **style)[0]
+    return axes.plot(x, value, marker=law_marker(law), **style)[0]
 
 
 def _scale(axes: Axes, values: list[float]) -> None:

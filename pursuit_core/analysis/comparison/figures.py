@@ -1,16 +1,13 @@
 """A comparison's figure: how many games each law has captured by each moment."""
 
 import math
-import textwrap
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from pursuit_core.analysis.comparison.groups import Comparison, condition_text, law_text, titled
 from pursuit_core.plots.palette import law_style
-from pursuit_core.plots.style import legend_above, literal, new_figure, page_width
-
-_PANEL_INCHES = 1.6
+from pursuit_core.plots.style import legend_above, new_figure, panel_grid, panel_title
 
 
 def captures_figure(comparison: Comparison) -> Figure:
@@ -18,8 +15,7 @@ def captures_figure(comparison: Comparison) -> Figure:
     shown = [titled(comparison.legible(rows)) for rows in comparison.curves]
     panels = [(rows[0], {law_text(row): row["curve"] for row in rows}) for rows in shown if rows]
     laws = list(dict.fromkeys(law for _, curves in panels for law in curves))
-    down = math.ceil(len(panels) / max(1, page_width() // _PANEL_INCHES))
-    across = math.ceil(len(panels) / down)
+    down, across = panel_grid(len(panels))
     figure = new_figure(0.5 * down / math.sqrt(across), text_lines=3 + down)
     end = 1.05 * max(time[-1] for _, curves in panels for time, _ in curves.values()) or 1.0
     lines = {}
@@ -29,8 +25,7 @@ def captures_figure(comparison: Comparison) -> Figure:
             steps = np.r_[time, end], 100 * np.r_[share, share[-1]]
             (lines[law],) = axes.step(*steps, where="post", **law_style(laws.index(law)))
         title = condition_text(condition, comparison.conditions)
-        wrapped = textwrap.fill(title, int(15 * page_width() / across), max_lines=3)
-        axes.set_title(literal(wrapped), fontsize="medium")
+        axes.set_title(panel_title(title, across), fontsize="medium")
         axes.set(xlim=(0, end), ylim=(-3, 103), yticks=(0, 50, 100))
         axes.grid(alpha=0.25)
         last, first = index + across >= len(panels), index % across == 0

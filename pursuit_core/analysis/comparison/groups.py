@@ -11,6 +11,7 @@ from pursuit_core.analysis.comparison import statistics
 from pursuit_core.analysis.wording import short_names
 from pursuit_core.arrays import Floats, Integers
 from pursuit_core.game.trajectory import Trajectory
+from pursuit_core.plots.charts import MOST_IN_LEGEND
 from pursuit_core.scenario import Scenario
 
 Row = dict[str, Any]
@@ -19,7 +20,6 @@ Row = dict[str, Any]
 _TIE = 1e-6
 _CURVE_STEPS = 400
 MOST_CONDITIONS_DRAWN = 12
-_MOST_LINES = 7  # as many as there are colours
 _OPTION = "law."  # begins the axis of a law's option
 _PLAYERS = ("law", "law_a", "law_b", "evader")
 
@@ -107,7 +107,7 @@ class Comparison:
 
     def legible(self, rows: list[Row], along: str = "") -> list[Row]:
         """Rows to draw `along` an axis: only the best options' if all would be too many lines."""
-        if not self.options or len({law_text(row, along) for row in rows}) <= _MOST_LINES:
+        if not self.options or len({law_text(row, along) for row in rows}) <= MOST_IN_LEGEND:
             return rows
         best = {law_text(row, along) for row in self.best()}
         return [row for row in rows if law_text(row, along) in best]

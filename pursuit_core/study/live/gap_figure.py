@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 
-from pursuit_core.plots.palette import law_style
+from pursuit_core.plots.palette import law_marker, law_style
 from pursuit_core.plots.style import legend_above, new_figure
 from pursuit_core.study.live.twins import Twins
 
-_MARKERS = "os^Dv"
 _MOST_CURVES = 50  # for each law
 
 
@@ -20,7 +19,7 @@ def gap_figure(laws: Mapping[str, Sequence[Twins]], backend: str) -> Figure:
     end, handles = 1.08 * longest or 1.0, []
     times.plot([0, end], [0, end], color="0.7", lw=0.6)
     for index, games in enumerate(laws.values()):
-        style, marker = law_style(index), _MARKERS[index % len(_MARKERS)]
+        style, marker = law_style(index), law_marker(index)
         for game in games:
             caught = game.live.outcome == game.offline.outcome == "captured"
             look = {"marker": marker, "mfc": "none"} if caught else {"marker": "x"}
