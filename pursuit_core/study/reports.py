@@ -1,6 +1,5 @@
 """Writes every report of a study from its cells and their games, wherever those were played."""
 
-import csv
 import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -19,7 +18,7 @@ from pursuit_core.analysis.comparison.files import (
 )
 from pursuit_core.analysis.comparison.groups import Comparison, Group, Row, law_text
 from pursuit_core.analysis.metrics.touches import TOUCHES, possible_touches
-from pursuit_core.analysis.reports.tables import csv_cell
+from pursuit_core.analysis.reports.tables import csv_cell, csv_writer
 from pursuit_core.formats.files import new_file
 from pursuit_core.game.trajectory import Trajectory
 from pursuit_core.game.verdict import CAPTURED, FATES, RUNNING
@@ -67,11 +66,7 @@ def write_reports(
     """
     comparison = Comparison(study.axes)
     overlaid: list[tuple[Cell, CellGames]] = []
-    with (
-        new_file(folder / "games.csv", overwrite=True) as scratch,
-        open(scratch, "w", newline="", encoding="utf-8") as file,
-    ):
-        table = csv.writer(file, lineterminator="\n")
+    with new_file(folder / "games.csv", overwrite=True) as scratch, csv_writer(scratch) as table:
         for contest in contests(grid):
             rivals = [(cell, games_of(cell)) for cell in contest]
             if not comparison.rows:

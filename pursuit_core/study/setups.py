@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from pursuit_core.analysis.comparison.groups import span_text
 from pursuit_core.errors import InputError
 from pursuit_core.formats.schema import plain_settings
 from pursuit_core.scenario import MAX_DELAY_STEPS, Scenario, Sensing, parse_scenario
@@ -46,6 +47,11 @@ def setups(
             if "sensing.delay" in numbers:  # as it is played, in whole steps
                 labels["sensing.delay"] = float(labels["delay"])
             yield labels, start, possible, sensed
+
+
+def in_whole_steps(delay: float, step: float) -> float:
+    """The delay that a game with that time step plays, in seconds."""
+    return round(delay / step) * step
 
 
 def _senses(study: "Study") -> list[tuple[tuple[float, ...], tuple[float, ...]]]:
@@ -106,7 +112,7 @@ def _sensing(
             raise InputError(
                 f"{where}: the scenario's {key}.delay would be played instead; remove one of them"
             )
-    played = round(delay / step) * step
+    played = in_whole_steps(delay, step)
     # The players must allow for the delay that is played, or the row would be neither delay's.
     delay = delay if math.isclose(delay, played) or delay == base.sensing.delay else played
     return replace(scenario.sensing, delay=delay, noise=noise, exact_evader=study.exact_evader)
@@ -116,7 +122,7 @@ def _labels(scenario: Scenario, starts: Starts) -> dict[str, Any]:
     ratios = scenario.speeds[scenario.roles.pursuers] / scenario.evader_speed
     return {
         "pursuers": str(len(ratios)),
-        "speed_ratio": " to ".join(dict.fromkeys(f"{r:.10g}" for r in (min(ratios), max(ratios)))),
+        "speed_ratio": span_text(ratios),
         "delay": f"{scenario.delay_steps * scenario.time_step:.10g}",
         "noise": f"{scenario.sensing.noise:.10g}",
         "starts": str(starts),

@@ -8,6 +8,7 @@ import numpy as np
 from pursuit_core.analysis.comparison import statistics
 from pursuit_core.analysis.comparison.groups import Group, Row, paired_row
 from pursuit_core.study.design import Cell
+from pursuit_core.study.setups import in_whole_steps
 
 _LEVEL = 0.05
 # Any step shifts the times a little, which enough games would find. A smaller share is let pass.
@@ -19,15 +20,12 @@ def halved(cell: Cell) -> Cell:
     """The same starts, seeds and delay, at half the time step."""
     scenario = cell.scenario
     step = scenario.time_step
-    changes = {"sensing": replace(scenario.sensing, delay=_whole(scenario.sensing.delay, step))}
-    for key in ("measured", "truth"):
-        if (hardware := getattr(scenario, key)) and hardware.delay is not None:
-            changes[key] = replace(hardware, delay=_whole(hardware.delay, step))
-    return replace(cell, scenario=replace(scenario, time_step=step / 2, **changes))  # type: ignore[arg-type]
-
-
-def _whole(delay: float, step: float) -> float:
-    return round(delay / step) * step
+    changes = {
+        key: replace(section, delay=in_whole_steps(section.delay, step))
+        for key in ("sensing", "measured", "truth")
+        if (section := getattr(scenario, key)) and section.delay is not None
+    }
+    return replace(cell, scenario=replace(scenario, time_step=step / 2, **changes))
 
 
 def step_columns(played: Iterable[tuple[Group, Group]]) -> list[Row]:

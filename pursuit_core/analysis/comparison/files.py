@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 
-from pursuit_core.analysis.comparison.groups import Comparison
-from pursuit_core.analysis.comparison.tables import best_table, paired_table, summary_table
+from pursuit_core.analysis.comparison.groups import Comparison, Row
+from pursuit_core.analysis.comparison.tables import Table, best_table, paired_table, summary_table
 from pursuit_core.analysis.reports.tables import write_comparison
 from pursuit_core.analysis.wording import short_names
 from pursuit_core.plots.style import save_figure
@@ -23,9 +23,16 @@ def table_files(comparison: Comparison) -> Writers:
         ("best", comparison.best() if comparison.options else [], best_table(comparison)),
     ):
         if rows:
-            files[f"{name}.csv"] = partial(write_comparison, rows, digits=8)
-            files[f"{name}.tex"] = partial(Path.write_text, data=table.latex(), encoding="utf-8")
+            files |= csv_and_latex(name, rows, table)
     return files
+
+
+def csv_and_latex(stem: str, rows: list[Row], table: Table) -> Writers:
+    """One table's two files: all of its `rows`, and the `table` that a paper shows of them."""
+    return {
+        f"{stem}.csv": partial(write_comparison, rows, digits=8),
+        f"{stem}.tex": partial(Path.write_text, data=table.latex(), encoding="utf-8"),
+    }
 
 
 def figure_files(comparison: Comparison, suffix: str = "pdf") -> Writers:

@@ -154,6 +154,11 @@ def label_text(label: Any) -> str:
     return "-" if label is None else f"{label:.10g}" if isinstance(label, float) else str(label)
 
 
+def span_text(values: Collection[float]) -> str:
+    """One label for several numbers, such as `0.8 to 0.9`, or `0.9` if they are all alike."""
+    return " to ".join(dict.fromkeys(f"{end:.10g}" for end in (min(values), max(values))))
+
+
 def condition_text(row: Row, axes: Iterable[str]) -> str:
     """A title, such as `evader gap, speed ratio 0.9`."""
     named = (axis for axis in axes if row[axis] is not None)

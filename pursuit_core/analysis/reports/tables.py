@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,10 +22,16 @@ _QUANTITIES = (
 )
 
 
+@contextmanager
+def csv_writer(path: Path) -> Iterator[Any]:
+    """Writes rows to that file, in UTF-8 with \\n line ends."""
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        yield csv.writer(file, lineterminator="\n")
+
+
 def write_frames(games: Sequence["RecordedGame"], path: Path) -> None:
     """A row per bag, frame and robot."""
-    with open(path, "w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
+    with csv_writer(path) as writer:
         writer.writerow(["bag", "time", "robot", *_QUANTITIES])
         for game in games:
             writer.writerows(_frame_rows(game))
@@ -32,8 +39,7 @@ def write_frames(games: Sequence["RecordedGame"], path: Path) -> None:
 
 def write_comparison(rows: Sequence[dict[str, Any]], path: Path, *, digits: int = 0) -> None:
     """Rows that share their keys. Numbers keep that many significant `digits`, or all."""
-    with open(path, "w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
+    with csv_writer(path) as writer:
         writer.writerow(rows[0])
         writer.writerows([csv_cell(value, digits) for value in row.values()] for row in rows)
 
@@ -61,11 +67,9 @@ def _frame_table(game: "RecordedGame") -> Floats:
     table = np.full((*frames.position.shape, len(_QUANTITIES)), np.nan)
     column = dict(zip(_QUANTITIES, np.moveaxis(table, -1, 0), strict=True))
     column["x"][:], column["y"][:] = frames.position.real, frames.position.imag
-    column["cmd_vx"][:], column["cmd_vy"][:] = (
-        frames.command.linear.real,
-        frames.command.linear.imag,
-    )
-    column["yaw"][:], column["cmd_omega"][:] = frames.heading, frames.command.angular
+    linear, angular = frames.command
+    column["cmd_vx"][:], column["cmd_vy"][:] = linear.real, linear.imag
+    column["yaw"][:], column["cmd_omega"][:] = frames.heading, angular
     for robot in range(len(frames.names)):
         column["commanded_speed"][:, robot], column["achieved_speed"][:, robot] = game.speeds(robot)
     if game.result:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from pursuit_core.analysis.comparison.files import Writers
-from pursuit_core.analysis.comparison.groups import Comparison, Row, law_text, titled
+from pursuit_core.analysis.comparison.files import csv_and_latex
+from pursuit_core.analysis.comparison.groups import Comparison, Row, law_text, span_text, titled
 from pursuit_core.analysis.comparison.tables import Table
 from pursuit_core.analysis.metrics.frames import blind_spells
 from pursuit_core.analysis.reports.tables import write_comparison
@@ -53,8 +53,7 @@ def write_results(
         if attempt := series.counted(planned):
             played[planned.cell.number][planned.game] = _twins(series, planned, attempt)
     # The robots may have been measured again since. One label for all keeps the laws together.
-    delays = [twins.delay for games in played.values() for twins in games.values()]
-    delay = " to ".join(dict.fromkeys(f"{each:.10g}" for each in (min(delays), max(delays))))
+    delay = span_text([twins.delay for games in played.values() for twins in games.values()])
     grid = [replace(cell, labels=cell.labels | {"delay": delay}) for cell in series.grid]
     comparison = write_reports(
         series.folder,
@@ -70,11 +69,8 @@ def write_results(
     for cell, row in zip(grid, titled(rows), strict=True):
         laws.setdefault(law_text(row), []).extend(played[cell.number].values())
     with (page or Page()).style():
-        files: Writers = {
-            "attempts.csv": partial(write_comparison, _attempt_rows(series), digits=8),
-            "gap.csv": partial(write_comparison, rows, digits=8),
-            "gap.tex": partial(Path.write_text, data=table.latex(), encoding="utf-8"),
-        }
+        files = csv_and_latex("gap", rows, table)
+        files["attempts.csv"] = partial(write_comparison, _attempt_rows(series), digits=8)
         if figures:
             files["gap.pdf"] = partial(save_figure, gap_figure(laws, series.backend))
         write_files(series.folder, files)
