@@ -14,12 +14,7 @@ from pursuit_core.analysis.metrics import motion
 from pursuit_core.analysis.reading import origins
 from pursuit_core.analysis.reading.intake import Intake
 from pursuit_core.analysis.reading.samples import Samples
-from pursuit_core.analysis.reading.selection import (
-    Role,
-    Selection,
-    cast_roles,
-    given_speeds,
-)
+from pursuit_core.analysis.reading.selection import Role, Selection, cast_roles, given_speeds
 from pursuit_core.analysis.reading.timeline import (
     Timeline,
     choose_clock,
@@ -349,8 +344,8 @@ def _frames(
     time = frame_times(known, first, last)
     if referee.result and not whole:
         # One frame past the referee's last, which may have been made of slightly older poses.
-        spare = referee.result.outcome not in ("stopped", "fault")
-        time = time[: np.searchsorted(time, referee.result.time - 1e-6) + 1 + spare]
+        spare = referee.result.outcome not in rules.BROKEN_OFF
+        time = time[: np.searchsorted(time, referee.result.time - rules.SAME) + 1 + spare]
     if len(time) * len(roles) > MAX_POSES:
         raise InputError(f"{path}: is past the limit of {MAX_POSES} poses; choose with --pursuer")
     position, heading = zip(*map(resample, [time] * len(poses), known, poses), strict=True)

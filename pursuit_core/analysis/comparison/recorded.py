@@ -7,14 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pursuit_core.analysis.comparison import statistics
-from pursuit_core.analysis.comparison.groups import (
-    Comparison,
-    Group,
-    Row,
-    with_limits,
-)
+from pursuit_core.analysis.comparison.groups import Comparison, Group, Row, with_limits
 from pursuit_core.analysis.game import RecordedGame, thinned
-from pursuit_core.analysis.judging.rules import UNKNOWN
+from pursuit_core.analysis.judging.rules import BROKEN_OFF, UNKNOWN
 from pursuit_core.analysis.metrics.measures import blind_times
 from pursuit_core.analysis.metrics.touches import TOUCHES, touching
 from pursuit_core.analysis.wording import printable, short_names
@@ -63,15 +58,13 @@ def law_labels(games: Sequence[RecordedGame]) -> list[str]:
 def _player(game: RecordedGame, role: str, unnamed: str) -> tuple[str, str]:
     """The label and checksum of the `law` or `strategy`, by the bag's word and not --scenario's."""
     name, own = game.referee.players.get(role), game.own_scenario
-    if not own:
+    if not own or name not in (None, "", own.law.name if role == "law" else own.strategy_name()):
         return name or unnamed, ""
     stated = [own.law] if role == "law" else [evader.strategy for evader in own.all_evaders]
-    if name in (None, "", own.law.name if role == "law" else own.strategy_name()):
-        checksum, labels = getattr(game.setup, f"{role}_sha256"), [each.label for each in stated]
-        for each in (each for each in stated if "label" in each.options):  # it hides the options
-            checksum = hashlib.sha256(f"{checksum}{each.to_setting()}".encode()).hexdigest()
-        return "+".join(labels if len(set(labels)) > 1 else labels[:1]), checksum
-    return name or unnamed, ""
+    checksum, labels = getattr(game.setup, f"{role}_sha256"), [each.label for each in stated]
+    for each in (each for each in stated if "label" in each.options):  # it hides the options
+        checksum = hashlib.sha256(f"{checksum}{each.to_setting()}".encode()).hexdigest()
+    return "+".join(labels if len(set(labels)) > 1 else labels[:1]), checksum
 
 
 def _told_apart(players: list[tuple[str, str]]) -> list[str]:
@@ -101,7 +94,7 @@ def _finished(game: RecordedGame) -> bool:
     """With no referee, a recording that ends without a capture is a game that was not won."""
     if game.result is None:
         return False
-    return game.result.outcome not in ("stopped", "fault") or game.referee.began is None
+    return game.result.outcome not in BROKEN_OFF or game.referee.began is None
 
 
 def _without_copies(games: Sequence[RecordedGame]) -> list[RecordedGame]:

@@ -18,6 +18,7 @@ from pursuit_core.game.judge import Judge, Result, Verdict
 from pursuit_core.scenario import Evader, Robot, Scenario, parse_scenario
 
 UNKNOWN = "unknown"
+BROKEN_OFF = ("stopped", "fault")  # the outcomes of a game that was not played to its end
 SAME = 1e-6  # s by which two times of one frame may differ
 
 

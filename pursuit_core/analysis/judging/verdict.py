@@ -23,7 +23,6 @@ from pursuit_core.scenario import Scenario
 _MOST_OVERSPEED = 3.0
 # The referee and the poses tell of the same event if they agree to this many seconds.
 _SAME_MOMENT = 0.5
-_BROKEN_OFF = ("stopped", "fault")
 
 
 @dataclass
@@ -121,7 +120,7 @@ def judged(
     causes = {name: own.cause for name, own in out.items() if own.cause}
     verdict = None if frame is None else (frame, standing.result(scenario, causes))
     latest = max(known[frames.roles.evaders], key=lambda own: own[-1])
-    if verdict and word and same_rules and word.outcome in _BROKEN_OFF:
+    if verdict and word and same_rules and word.outcome in rules.BROKEN_OFF:
         # The referee saw the same poses, and also how well they fitted the commands.
         result, notes = word, [f"the referee did not confirm what the poses show: {verdict[1]}"]
     elif verdict:
@@ -131,7 +130,7 @@ def judged(
     elif word and not any(referee.rejected) and _rests_on_wild_pose(word, scenario, doubts):
         # A referee that rejected poses has not been fooled by them.
         result = replace(result, cause="the referee's capture rests on a wild pose")
-    elif word and word.outcome in _BROKEN_OFF:
+    elif word and word.outcome in rules.BROKEN_OFF:
         result = word
     elif word and same_rules:
         result, notes = word, ["the outcome is the referee's; the recorded poses do not show it"]

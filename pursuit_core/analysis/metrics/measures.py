@@ -139,7 +139,8 @@ def _robot(game: RecordedGame, index: int, ranges: Floats | None) -> Measures:
     played = game.trajectory.played[:, index]
     time, path = game.trajectory.time[played], game.trajectory.position[played, index]
     commanded, achieved = (speed[played] for speed in game.speeds(index))
-    gaps = np.diff(game.timeline.of(poses))
+    known = game.timeline.of(poses)
+    gaps = np.diff(known)
     # Offline, messages take no time to arrive, and the Robotarium does not say how long they take.
     live = not game.referee.players.get("backend", "").startswith((OFFLINE_BACKEND, "robotarium"))
     aged = live and game.timeline.stamps_share_log_clock and game.timeline.clock == "header"
@@ -155,7 +156,7 @@ def _robot(game: RecordedGame, index: int, ranges: Floats | None) -> Measures:
         "achieved_speed": _course(time, achieved),
         "poses": len(poses.log),
         "pose_rate": float(1 / gaps.mean()) if len(gaps) else None,
-        "dropouts": missed_frames(game.timeline.of(poses), _time_step(game)),
+        "dropouts": missed_frames(known, _time_step(game)),
         "wild_poses": game.wild.get(role.name),
         "rejected_poses": game.rejected.get(role.pose_topic),
         "longest_gap": float(gaps.max()) if len(gaps) else None,

@@ -204,7 +204,7 @@ def _check_roles(roles: list[Role], bag: Bag) -> None:
         raise InputError(f"{bag.path}: has more than {MAX_EVADERS} evaders; choose with --evader")
     if len(roles) > MAX_PURSUERS + max(evaders, 1):
         raise InputError(f"{bag.path}: has more than {MAX_PURSUERS} robots; choose with --pursuer")
-    for kind, values in (("name", [r.name for r in roles]), ("topic", [r[1] for r in roles])):
-        value, count = Counter(values).most_common(1)[0]
+    for kind, key in (("name", "name"), ("topic", "pose_topic")):
+        value, count = Counter(getattr(role, key) for role in roles).most_common(1)[0]
         if count > 1:
             raise InputError(f"{bag.path}: two robots have the {kind} '{value}'; give each its own")

@@ -93,14 +93,9 @@ class BagTransforms:
         joined = self.graph.routes(frame)
 
         def rank(name: str) -> tuple[object, ...]:
-            chosen = (name != wanted, name != SHARED_FRAMES[0])
-            return (
-                *chosen,
-                name in self._parents,
-                name not in SHARED_FRAMES,
-                is_odometry(name),
-                name,
-            )
+            chosen = name != wanted, name != SHARED_FRAMES[0]
+            likely_root = name in self._parents, name not in SHARED_FRAMES, is_odometry(name)
+            return *chosen, *likely_root, name
 
         return self.graph.routes(min(joined, key=rank))[frame]
 
@@ -122,11 +117,8 @@ class BagTransforms:
         by_stamp = link.stamp.any() and poses.stamp.any()
         own, asked = (link.stamp, poses.stamp) if by_stamp else (link.log, poses.log)
         order = np.argsort(own, kind="stable")
-        known, wanted, rows = (
-            (own[order] - own[0]) / 1e9,
-            (asked - own[0]) / 1e9,
-            link.pose[:, order],
-        )
+        known, wanted = (own[order] - own[0]) / 1e9, (asked - own[0]) / 1e9
+        rows = link.pose[:, order]
         # q and -q are one rotation. Interpolation needs neighbours on the same side.
         rows[3:, 1:] *= np.cumprod(np.where((rows[3:, 1:] * rows[3:, :-1]).sum(axis=0) < 0, -1, 1))
         found = np.array([np.interp(wanted, known, row) for row in rows])

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pursuit_core.analysis.game import RecordedGame, read_game
-from pursuit_core.analysis.reading.selection import Selection, pose_topics
+from pursuit_core.analysis.reading.robots import pose_topics
+from pursuit_core.analysis.reading.selection import Selection
 from pursuit_core.analysis.replay.other_law import law_commands
 from pursuit_core.bags.reader import Bag
 from pursuit_core.bags.storage import Message

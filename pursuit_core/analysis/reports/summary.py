@@ -10,7 +10,7 @@ from pursuit_core.analysis.metrics.measures import Measures
 from pursuit_core.analysis.metrics.touches import TOUCHES
 from pursuit_core.analysis.wording import aligned
 
-Table = list[list[str]]
+Cells = list[list[str]]  # headings, then rows
 
 # Heading, path into the measures, format and scale.
 _ROBOT_COLUMNS = (
@@ -51,12 +51,9 @@ def headline(game: RecordedGame) -> str:
 def facts(game: RecordedGame, measures: Measures) -> list[tuple[str, str]]:
     """What there is to say of the game, as headings and sentences."""
     found = [("lacks", text) for text in game.lacks]
-    for heading, robots in (
-        (("evaders", game.result.evaders), ("out", game.result.out)) if game.result else ()
-    ):
-        found += [(heading, "; ".join(f"{name} {own}" for name, own in robots.items()))] * bool(
-            robots
-        )
+    for heading in ("evaders", "out"):
+        if game.result and (robots := getattr(game.result, heading)):
+            found.append((heading, "; ".join(f"{name} {own}" for name, own in robots.items())))
     if game.referee.result:
         found.append(("referee", str(game.referee.result)))
     if game.referee.players:
@@ -85,12 +82,11 @@ def _mishaps(measures: Measures) -> list[tuple[str, str]]:
     if (step := measures["time_step"]) and rates and min(rates) * step < _SLOW:
         found.append(("slow", f"poses came at {min(rates):.1f} Hz, of {1 / step:.3g} Hz asked for"))
     if measures["blind_time"]:
-        spells = "{blind_time:.2f} s, and at most {longest_blind:.2f} s at a time".format(
-            **measures
+        blind = (
+            "the robots drove blind for {blind_time:.2f} s, and at most {longest_blind:.2f} s at a"
+            " time, which can change the outcome"
         )
-        found.append(
-            ("blind", f"the robots drove blind for {spells}, which can change the outcome")
-        )
+        found.append(("blind", blind.format(**measures)))
     if rejected := counted("rejected_poses"):
         found.append(("rejected", f"poses that the referee did not believe: {rejected}"))
     for pause in measures["pauses"]:
@@ -102,15 +98,10 @@ def _mishaps(measures: Measures) -> list[tuple[str, str]]:
 def _geometry_facts(measures: Measures) -> list[tuple[str, str]]:
     angle, when = measures["group_angle"], measures["encircled_at"]
     closed = f"first at {when or 0:.2f} s, for {measures['encircled_share']:.0%} of the game"
+    course = "{start:.3f} rad at the start, {end:.3f} at the end, {mean:.3f} on average"
     found = [
         ("encircled", "never" if when is None else closed),
-        (
-            "θ_G",
-            "{start:.3f} rad at the start, {end:.3f} at the end, {mean:.3f} on average".format(
-                **angle
-            )
-            + f" ({angle['mean'] / math.tau:.0%} of 2π)",
-        ),
+        ("θ_G", f"{course.format(**angle)} ({angle['mean'] / math.tau:.0%} of 2π)"),
         ("sum of ranges", "from {start:.3f} m to {end:.3f} m".format(**measures["range_sum"])),
     ]
     if edges := measures["polygon_edges"]:
@@ -126,7 +117,7 @@ def _geometry_facts(measures: Measures) -> list[tuple[str, str]]:
     return found
 
 
-def robot_table(measures: Measures) -> Table:
+def robot_table(measures: Measures) -> Cells:
     """Headings, and a row per robot."""
     rows = [
         [name, *(_cell(_find(robot, path), form, scale) for _, path, form, scale in _ROBOT_COLUMNS)]
@@ -150,7 +141,7 @@ def comparison_row(game: RecordedGame, measures: Measures) -> dict[str, Any]:
     return {key: row[key] for key, _, _ in _COMPARISON_COLUMNS}
 
 
-def comparison_table(rows: Sequence[dict[str, Any]]) -> Table:
+def comparison_table(rows: Sequence[dict[str, Any]]) -> Cells:
     """Headings, and those lines as text."""
     cells = [[_cell(row[key], form) for key, _, form in _COMPARISON_COLUMNS] for row in rows]
     return [[heading for _, heading, _ in _COMPARISON_COLUMNS], *cells]
