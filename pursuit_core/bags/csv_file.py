@@ -8,16 +8,15 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from pursuit_core import topics
-from pursuit_core.bags.storage import Message, Topic
+from pursuit_core.bags.layout import COMMAND_TYPE, POSE_TYPE
+from pursuit_core.bags.storage import FIRST_STAMP, Message, Topic
 from pursuit_core.formats import cdr
 from pursuit_core.formats.files import csv_text, read_text
 
 _POSE, _COMMAND = ("time", "x", "y", "yaw"), ("cmd_vx", "cmd_vy", "cmd_omega")
-_POSE_TYPE, _COMMAND_TYPE = "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/Twist"
 _MAX_BYTES = 256 * 2**20
 _LARGEST = 1e9
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
-_START = 10**9  # ns; a stamp of zero would mean none
 
 
 class CsvFile:
@@ -51,7 +50,7 @@ class CsvFile:
                 self._add(dict(zip(columns, map(str.strip, row), strict=True)))
         except (ValueError, csv.Error) as error:
             raise ValueError(f"line {max(rows.line_num, 1)}: {error}") from None
-        counts = {name: len(self._messages[own, _POSE_TYPE]) for name, own in self.robots.items()}
+        counts = {name: len(self._messages[own, POSE_TYPE]) for name, own in self.robots.items()}
         if len(set(counts.values())) > 1:
             least = min(counts, key=counts.__getitem__)
             raise ValueError(
@@ -75,7 +74,8 @@ class CsvFile:
         name = name[1:] if csv_text(name[1:]) == name else name
         time, x, y, yaw = (_number(row, column) for column in _POSE)
         topic = self.robots.setdefault(name, topics.absolute(topics.pose(name)))
-        poses, log = self._messages.setdefault((topic, _POSE_TYPE), []), _START + round(1e9 * time)
+        poses = self._messages.setdefault((topic, POSE_TYPE), [])
+        log = FIRST_STAMP + round(1e9 * time)
         if time < 0 or (poses and log <= poses[-1][1]):
             raise ValueError("time: must rise from 0 on for each robot; keep one game in a file")
         if not poses and row.get("role") == "evader":
@@ -87,7 +87,7 @@ class CsvFile:
             forward, left, turn = (_number(row, column) for column in _COMMAND)
             topic = topics.absolute(topics.command(name))
             data = cdr.twist_bytes(complex(forward, left), turn)
-            self._messages.setdefault((topic, _COMMAND_TYPE), []).append((topic, log, data))
+            self._messages.setdefault((topic, COMMAND_TYPE), []).append((topic, log, data))
 
 
 def _number(row: dict[str, str], column: str) -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pursuit_core import __version__, topics
 from pursuit_core.errors import InputError
+from pursuit_core.formats.cdr import TF_TYPE
 from pursuit_core.formats.files import read_text
 from pursuit_core.formats.schema import check_version, read_settings
 from pursuit_core.scenario import Scenario
@@ -18,7 +19,8 @@ OFFLINE_BACKEND = "offline"
 
 SETUP_TOPIC, SETUP_TYPE = topics.absolute(topics.SETUP), "std_msgs/msg/String"
 STATE_TOPIC, STATE_TYPE = topics.absolute(topics.STATE), "pursuit_bringup/msg/GameState"
-TF_TOPICS = dict.fromkeys((topics.TF, topics.TF_STATIC), "tf2_msgs/msg/TFMessage")
+POSE_TYPE, COMMAND_TYPE = "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/Twist"
+TF_TOPICS = dict.fromkeys((topics.TF, topics.TF_STATIC), TF_TYPE)
 
 
 class DamagedSetupError(InputError):
@@ -82,10 +84,8 @@ def recorded_topics(scenario: Scenario, *, stamped: bool = False) -> dict[str, s
         topics.DIAGNOSTICS: "diagnostic_msgs/msg/DiagnosticArray",
     }
     for name in scenario.names:
-        kinds[topics.absolute(topics.pose(name))] = "geometry_msgs/msg/PoseStamped"
-        kinds[topics.absolute(topics.command(name))] = (
-            "geometry_msgs/msg/Twist" + "Stamped" * stamped
-        )
+        kinds[topics.absolute(topics.pose(name))] = POSE_TYPE
+        kinds[topics.absolute(topics.command(name))] = COMMAND_TYPE + "Stamped" * stamped
     return kinds
 
 

@@ -59,14 +59,15 @@ def game_messages(
     samples, delay = len(trajectory.time), scenario.delay_steps
     late = trajectory.time[-1] + scenario.time_step * np.arange(1, delay + 1)
     times = (start + np.round(np.r_[trajectory.time, late] * 1e9).astype(np.int64)).tolist()
-    names, end = trajectory.names, times[-1]
+    end = times[-1]
+    pose_topics = [topics.absolute(topics.pose(name)) for name in trajectory.names]
+    command_topics = [topics.absolute(topics.command(name)) for name in trajectory.names]
 
     def poses() -> Iterator[Message]:
         for sample in range(samples):
             rows = trajectory.position[sample].tolist(), trajectory.heading[sample].tolist()
-            for name, position, yaw in zip(names, *rows, strict=True):
-                data = cdr.pose_bytes(times[sample], position, yaw)
-                yield topics.absolute(topics.pose(name)), times[sample + delay], data
+            for topic, position, yaw in zip(pose_topics, *rows, strict=True):
+                yield topic, times[sample + delay], cdr.pose_bytes(times[sample], position, yaw)
 
     def commands() -> Iterator[Message]:
         if trajectory.command is None:
@@ -75,12 +76,8 @@ def game_messages(
             rows = (part[sample].tolist() for part in trajectory.command)
             # The last sample's command is the stop that follows the outcome.
             moment = times[sample] if sample < samples - 1 else end + 1
-            for name, linear, angular in zip(names, *rows, strict=True):
-                yield (
-                    topics.absolute(topics.command(name)),
-                    moment,
-                    cdr.twist_bytes(linear, angular),
-                )
+            for topic, linear, angular in zip(command_topics, *rows, strict=True):
+                yield topic, moment, cdr.twist_bytes(linear, angular)
 
     def states() -> Iterator[Message]:
         angle = trajectory.group_angles(scenario.speeds)[:, 0]

@@ -12,7 +12,7 @@ from pursuit_core.bags import layout
 from pursuit_core.bags.definitions import serialize
 from pursuit_core.bags.offline import game_messages
 from pursuit_core.bags.robotarium_log import FORMAT_VERSION, GameLog
-from pursuit_core.bags.storage import Message, Topic
+from pursuit_core.bags.storage import FIRST_STAMP, Message, Topic
 from pursuit_core.formats.schema import check_version
 from pursuit_core.formats.yaml_file import parse_yaml
 from pursuit_core.game.judge import Result
@@ -20,7 +20,6 @@ from pursuit_core.game.trajectory import Trajectory
 from pursuit_core.model.drive import Command
 from pursuit_core.scenario import Scenario, parse_scenario
 
-_START = 10**9  # ns; a stamp of zero would mean none
 _SLOW = 1.1  # of the time step
 
 
@@ -47,8 +46,8 @@ class RobotariumFile:
         backend = "robotarium" + "-simulator" * simulated
         played = _trajectory(log, scenario), _result(log.header.get("result"))
         self._messages = [
-            (layout.SETUP_TOPIC, _START, serialize(layout.SETUP_TYPE, data=setup.to_json())),
-            *game_messages(scenario, *played, _START, backend=backend),
+            (layout.SETUP_TOPIC, FIRST_STAMP, serialize(layout.SETUP_TYPE, data=setup.to_json())),
+            *game_messages(scenario, *played, FIRST_STAMP, backend=backend),
         ]
         kinds = layout.recorded_topics(scenario) | {layout.SETUP_TOPIC: layout.SETUP_TYPE}
         counts = Counter(topic for topic, _, _ in self._messages)

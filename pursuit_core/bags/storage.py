@@ -1,4 +1,4 @@
-"""What the readers of the two storage formats have in common."""
+"""What the readers of all the storage formats have in common."""
 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, Protocol
@@ -8,6 +8,8 @@ Message = tuple[str, int, bytes]
 
 # No sound chunk or message is this large, so a size beyond it is damage.
 MAX_RECORD_BYTES = 512 * 2**20
+# Where the clock of a file with no stamps of its own starts, in ns. A stamp of zero means none.
+FIRST_STAMP = 10**9
 
 
 class Topic(NamedTuple):
