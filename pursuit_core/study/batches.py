@@ -31,17 +31,9 @@ from pursuit_core.study.records import (
 _ROBOTS_PER_BATCH = 16_000
 # Everything that a game can import, as the import rules allow, and what seeds and starts it.
 _DECIDING = (
-    "arrays",
-    "kernels",
-    "seeded",
-    "scenario",
-    "formats",
-    "model",
-    "laws",
-    "evaders",
-    "game",
+    *("arrays", "kernels", "seeded", "scenario", "formats", "model", "laws", "evaders", "game"),
+    *("study.design", "study.starts", "study.batches", "study.records", "analysis.metrics.touches"),
 )
-_DECIDING_IN_STUDY = ("study.design", "study.starts", "study.batches", "study.records")
 
 
 @dataclass(frozen=True)
@@ -62,10 +54,8 @@ class Batch:
             records = np.load(self.file(folder), allow_pickle=False)
         except (OSError, ValueError, EOFError):
             return None
-        whole = (records.dtype, records.shape) == (
-            record_type(self.cell.scenario),
-            (len(self.games),),
-        )
+        kind = record_type(self.cell.scenario)
+        whole = records.dtype == kind and records.shape == (len(self.games),)
         # A power cut can leave zeros, which the reports would pass over as games not yet played.
         return records if whole and (records["outcome"] != RUNNING).all() else None
 
@@ -85,11 +75,8 @@ def batches(cell: Cell, games: int) -> Iterator[Batch]:
 def fingerprint(cell: Cell) -> str:
     """Changes with anything that decides the cell's games: settings, our code or a user's."""
     settings = repr((plain_settings(cell.scenario), cell.starts, cell.seed)).encode()
-    players = (
-        cell.scenario.law.file,
-        *(robot.strategy.file for robot in cell.scenario.all_evaders),
-    )
-    code = b"".join(_user_code(file) for file in players if file)
+    players = cell.scenario.law, *(evader.strategy for evader in cell.scenario.all_evaders)
+    code = b"".join(_user_code(player.file) for player in players if player.file)
     return hashlib.sha256(settings + our_code() + code + cell.object_code).hexdigest()[:20]
 
 
@@ -97,7 +84,7 @@ def fingerprint(cell: Cell) -> str:
 def our_code() -> bytes:
     """A checksum of all our code that decides a game."""
     files = []
-    for name in (*_DECIDING, *_DECIDING_IN_STUDY, "analysis.metrics.touches"):
+    for name in _DECIDING:
         # Found as Python finds it, so that a module which moves is an error and never left out.
         file = Path(str(import_module(f"pursuit_core.{name}").__file__))
         files += sorted(file.parent.rglob("*.py")) if file.stem == "__init__" else [file]

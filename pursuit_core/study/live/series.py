@@ -50,10 +50,8 @@ def live_scenario(study: Study, *, real_sensing: bool) -> Scenario:
     def refuse(key: str, reason: str) -> None:
         raise InputError(f"{study.source}: {key}: {reason}")
 
-    if (
-        len({n_at for t in study.teams for n_at in itertools.product(t.pursuers, t.speed_ratio)})
-        > 1
-    ):
+    teams = {team for t in study.teams for team in itertools.product(t.pursuers, t.speed_ratio)}
+    if len(teams) > 1:
         refuse("teams", "a live study has one team of robots; write a study for each")
     for key in scenario_keys(study.vary):
         refuse(f"vary: {key}", "a live study varies only options of its laws and evaders")
