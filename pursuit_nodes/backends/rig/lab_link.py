@@ -8,11 +8,11 @@ from contextlib import contextmanager
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 
+from pursuit_core.play.watchdog import Watchdog
 from pursuit_core.rig.file import Rig
 from pursuit_core.rig.lab.tracker import Fix, Tracker
 from pursuit_nodes.backends.rig.lab_topics import DriveOutputs, TrackerInputs
 from pursuit_nodes.ros.raw import RawNode
-from pursuit_nodes.ros.watchdog import Watchdog
 
 _COMMAND_PERIOD = 0.05  # s
 _GLANCE, _IN_SIGHT = 0.005, 0.25  # s
@@ -38,12 +38,12 @@ class LabLink:
             self._inputs.connect()
         while (left := deadline - time.monotonic()) > 0:
             self.executor.spin_once(timeout_sec=left)
-        self._listening.feed()
+        self._listening.feed(time.monotonic())
 
     def look(self) -> dict[str, Fix]:
         """Each robot that the tracker sees now."""
         # After a time without listening, what has queued up is old and must be worked off.
-        self.listen(_GLANCE if self._listening.fresh else _IN_SIGHT)
+        self.listen(_GLANCE if self._listening.fresh(time.monotonic()) else _IN_SIGHT)
         return self.tracker.seen(time.monotonic() - _IN_SIGHT) if self.tracker else {}
 
     def drive(self, speeds: Mapping[str, tuple[float, float]], seconds: float) -> None:
