@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point, Twist
 from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import NameValidationException
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import QoSProfile
 from rclpy.validate_full_topic_name import validate_full_topic_name
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import ColorRGBA
@@ -21,21 +21,22 @@ from pursuit_core.analysis.replay.playback import MAX_RATE, MIN_RATE, Playback, 
 from pursuit_core.analysis.wording import printable
 from pursuit_core.bags.layout import SETUP_TOPIC
 from pursuit_core.errors import InputError
+from pursuit_core.formats.cdr import twist_bytes
 from pursuit_core.formats.files import user_path
 from pursuit_core.formats.schema import read_settings
-from pursuit_core.topics import ARENA_FRAME, MARKERS, REPLAY_PREFIX, absolute
+from pursuit_core.topics import ARENA_FRAME, MARKERS, REPLAY_PREFIX, TF_STATIC, absolute
 from pursuit_nodes.graph.options import REPLAY_HELP, split_names
 from pursuit_nodes.ros.markers import game_markers
 from pursuit_nodes.ros.message_types import message_class
 from pursuit_nodes.ros.parameters import declare
 from pursuit_nodes.ros.poses import stamp_of
 from pursuit_nodes.ros.process import request_exit, spin
+from pursuit_nodes.ros.qos import LATCHED
 
 _TICK = 0.005
 _MARKER_PERIOD = 1 / 30
-_LATCHED_TOPICS = (SETUP_TOPIC, "/tf_static")
+_LATCHED_TOPICS = (SETUP_TOPIC, TF_STATIC)
 _STREAM = QoSProfile(depth=1000)
-_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class ReplayNode(Node):
@@ -112,7 +113,7 @@ class ReplayNode(Node):
                 f"replay: {name} is remapped to {remapped}, where it could drive a robot;"
                 " remap the listener instead"
             )
-        return self.create_publisher(kind, name, _LATCHED if topic in _LATCHED_TOPICS else _STREAM)
+        return self.create_publisher(kind, name, LATCHED if topic in _LATCHED_TOPICS else _STREAM)
 
     def _begin(self) -> None:
         if self.count_publishers("/clock"):
@@ -153,10 +154,8 @@ class ReplayNode(Node):
             assert other
             commands = other.linear[passed].tolist(), other.angular[passed].tolist()
             for output, linear, angular in zip(self.law_outputs, *commands, strict=True):
-                twist = Twist()
-                twist.linear.x, twist.linear.y, twist.angular.z = linear.real, linear.imag, angular
                 if output:
-                    output.publish(twist)
+                    output.publish(twist_bytes(linear, angular))
         self.frame = frame
         if draw and self.markers.get_subscription_count():
             self.drawn_at = time.monotonic()

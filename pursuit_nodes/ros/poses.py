@@ -13,7 +13,7 @@ from geometry_msgs.msg import Pose, PoseStamped
 
 from pursuit_core import topics
 from pursuit_core.arrays import Points
-from pursuit_core.formats.cdr import Layout, pose_bytes
+from pursuit_core.formats.cdr import SPATIAL_LAYOUTS, pose_bytes
 from pursuit_core.play.member import Mode
 from pursuit_core.play.problems import Kind, Problem
 from pursuit_core.play.watchdog import Watchdog
@@ -22,7 +22,7 @@ from pursuit_core.poses.pose_filter import PoseFilter, Sighting
 from pursuit_nodes.ros.node import GameNode
 from pursuit_nodes.ros.qos import NEWEST, PUBLISH, RECENT
 
-_POSE_STAMPED = Layout("7d", strings=1)
+_POSE_STAMPED = SPATIAL_LAYOUTS["geometry_msgs/msg/PoseStamped"]
 
 
 def nanoseconds(stamp: Time) -> int:

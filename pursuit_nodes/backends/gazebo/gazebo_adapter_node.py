@@ -3,9 +3,10 @@
 import os
 from functools import partial
 
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 
+from pursuit_core.formats.cdr import twist_bytes
 from pursuit_nodes.backends.adapter import Body, SimulatorAdapter
 from pursuit_nodes.backends.gazebo.mover import GazeboMover
 from pursuit_nodes.backends.gazebo.scene.names import command_topic, odometry_topic
@@ -36,8 +37,7 @@ class GazeboAdapterNode(SimulatorAdapter):
             self.create_subscription(Odometry, odometry_topic(name), receive, NEWEST)
 
     def send(self, name: str, linear: complex, angular: float) -> None:
-        twist = Twist(linear=Vector3(x=linear.real, y=linear.imag), angular=Vector3(z=angular))
-        self.outputs[name].publish(twist)
+        self.outputs[name].publish(twist_bytes(linear, angular))
 
     def place(self, bodies: list[Body]) -> None:
         self.mover.move_to_start(bodies)

@@ -14,7 +14,7 @@ from rclpy.serialization import deserialize_message
 
 from pursuit_core import topics
 from pursuit_core.errors import InputError
-from pursuit_core.formats.cdr import Layout
+from pursuit_core.formats.cdr import SPATIAL_LAYOUTS, Layout
 from pursuit_core.poses.sources.bodies import LIST_TYPES, listed_bodies
 from pursuit_core.rig.file import Rig
 from pursuit_core.rig.fit import collision_problem, load_fitting_rig
@@ -29,12 +29,9 @@ from pursuit_nodes.ros.qos import EVERY, LATCHED, NEWEST, PUBLISH
 from pursuit_nodes.ros.raw import RawNode
 
 _POSE_TYPES = {
-    "geometry_msgs/msg/PoseStamped": (PoseStamped, Layout("7d", strings=1)),
-    "geometry_msgs/msg/PoseWithCovarianceStamped": (
-        PoseWithCovarianceStamped,
-        Layout("7d", strings=1),
-    ),
-    "nav_msgs/msg/Odometry": (Odometry, Layout("7d", strings=2)),
+    "geometry_msgs/msg/PoseStamped": PoseStamped,
+    "geometry_msgs/msg/PoseWithCovarianceStamped": PoseWithCovarianceStamped,
+    "nav_msgs/msg/Odometry": Odometry,
 }
 _TWIST_TYPES = {"geometry_msgs/msg/Twist": False, "geometry_msgs/msg/TwistStamped": True}
 _LOOK_FOR_IT = "check its name in `ros2 topic list`, and ROS_DOMAIN_ID"
@@ -92,7 +89,7 @@ class TrackerInputs:
         if kind in _POSE_TYPES:
             if body:
                 return f"it holds one pose, so remove tracking.robots.{name}.body"
-            message, layout = _POSE_TYPES[kind]
+            message, layout = _POSE_TYPES[kind], SPATIAL_LAYOUTS[kind]
             self._node.listen(message, topic, partial(self._hear_pose, name, layout), NEWEST)
             return None
         if short == "PoseArray":

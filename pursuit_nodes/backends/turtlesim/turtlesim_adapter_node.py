@@ -3,8 +3,9 @@
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Twist
 
+from pursuit_core.formats.cdr import twist_bytes
 from pursuit_nodes.backends.adapter import Body, SimulatorAdapter
 from pursuit_nodes.backends.turtlesim.backend import NAMESPACE
 from pursuit_nodes.backends.turtlesim.stage import TurtleStage, turtlesim_interfaces
@@ -35,9 +36,7 @@ class TurtlesimAdapterNode(SimulatorAdapter):
         self.place([])
 
     def send(self, name: str, linear: complex, angular: float) -> None:
-        linear *= self.window.scale
-        twist = Twist(linear=Vector3(x=linear.real, y=linear.imag), angular=Vector3(z=angular))
-        self.outputs[name].publish(twist)
+        self.outputs[name].publish(twist_bytes(linear * self.window.scale, angular))
 
     def place(self, bodies: list[Body]) -> None:
         """All of them, since a turtle draws a line as it is moved."""
