@@ -26,10 +26,9 @@ class RecorderNode(GameNode):
         directory = declare(self, "directory", "", "The new bag's folder; see also per_game")
         per_game = declare(self, "per_game", False, "Give each game a bag of its own in directory")
         rig = declare(self, "rig", "", "A rig file, or a bundled one's name, to keep in the bag")
-        stamped = declare(self, "stamped", False, "cmd_vel is a TwistStamped instead of a Twist")
         if not directory:
             raise InputError("recorder: parameter directory: name the folder to record to")
-        topics = recorded_topics(self.scenario, stamped=stamped)
+        topics = recorded_topics(self.scenario, stamped=self.stamped)
         self.setup = Setup.of(self.scenario, find_config("rigs", rig) if rig else None)
         self.recording = Recording(
             user_path(directory),

@@ -19,7 +19,6 @@ from pursuit_core.play.member import Mode
 from pursuit_core.play.problems import Kind, Problem
 from pursuit_core.play.watchdog import Watchdog
 from pursuit_nodes.ros.node import GameNode
-from pursuit_nodes.ros.parameters import declare
 from pursuit_nodes.ros.qos import NEWEST, PUBLISH
 
 STILL = (0j, 0.0)
@@ -27,10 +26,7 @@ STILL = (0j, 0.0)
 
 def command_type(node: GameNode) -> Any:
     """Twist or TwistStamped, by the node's parameter `stamped`."""
-    if node.has_parameter("stamped"):
-        return TwistStamped if node.get_parameter("stamped").value else Twist
-    stamped = declare(node, "stamped", False, "cmd_vel is a TwistStamped instead of a Twist")
-    return TwistStamped if stamped else Twist
+    return TwistStamped if node.stamped else Twist
 
 
 def read_twist(message: Twist | TwistStamped) -> tuple[complex, float] | None:

@@ -4,6 +4,7 @@ import hashlib
 import time
 import uuid
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,11 @@ class GameNode(RawNode):
         # A steady clock, since a watchdog must keep running when simulated time stops.
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(min(0.1, self.timeout / 5), self._beat, clock=self.steady_clock)
+
+    @cached_property
+    def stamped(self) -> bool:
+        """The parameter of that name, which only a node that deals in commands declares."""
+        return declare(self, "stamped", False, "cmd_vel is a TwistStamped instead of a Twist")
 
     @property
     def mode(self) -> Mode:
