@@ -25,6 +25,7 @@ from pursuit_core import topics
 from pursuit_core.bags.layout import find_game_bag
 from pursuit_core.errors import InputError
 from pursuit_core.formats.schema import plain_settings
+from pursuit_core.play.member import Mode
 from pursuit_core.play.watchdog import Watchdog
 from pursuit_nodes.backends import BACKENDS, backend_class
 from pursuit_nodes.console import snapshot
@@ -80,7 +81,7 @@ class ConsoleNode(GameNode):
         self.teleop, self.steering = self.create_publisher(Twist, topics.STEERING, PUBLISH), False
         self.views: dict[str, Any] = {}
         self.games: list[dict[str, Any]] = []
-        self.unlisted, self.fixture = False, ""
+        self.unlisted, self.series_game = False, ""
         self.create_timer(_ORDER_PERIOD, self._act, clock=self.steady_clock)
         self.create_timer(SNAPSHOT_PERIOD, self._show, clock=self.steady_clock)
         self.server = Server(self.exchange, self._calibrate, host=host, port=port)
@@ -90,16 +91,16 @@ class ConsoleNode(GameNode):
 
     def on_state(self) -> None:
         state = self.state
-        if state.phase in (GameState.WAITING, GameState.RUNNING):
-            self.unlisted = state.phase == GameState.RUNNING and self.judged
-            self.fixture = self.progress["game"] if self.progress else ""
+        if self.mode is not Mode.OVER:
+            self.unlisted = self.mode is Mode.PLAYING
+            self.series_game = self.progress["game"] if self.progress else ""
         elif self.unlisted:
             self.unlisted = False
             result = replace(result_of(state, self.scenario), cause=None)
             titles = self.exchange.setup["titles"]
             law, strategy = (titles.get(name, name) for name in (state.law, state.strategy))
             name = f"Game {state.game}, {law} v {strategy}"
-            game = {"text": f"{self.fixture or name}: {result}"}
+            game = {"text": f"{self.series_game or name}: {result}"}
             if self.directory and (bag := find_game_bag(self.directory, state.referee, state.game)):
                 self.exchange.bags.append(bag)
                 game |= {"report": f"/report/{len(self.exchange.bags) - 1}", "bag": str(bag)}
@@ -136,7 +137,7 @@ class ConsoleNode(GameNode):
         frame = self.exchange.frames.get("raw")
         if not (self.rig and self.scenario.arena and frame):
             raise InputError("there is no camera frame yet")
-        if self.state.phase == GameState.RUNNING:
+        if self.mode.under_way:
             raise InputError("stop the game before calibrating")
         return calibrate(Path(self.rig), self.scenario.arena, frame, draft)
 
@@ -206,13 +207,9 @@ class ConsoleNode(GameNode):
 
     def _pass_on(self, order: Order) -> None:
         client, request = self.referee[order.verb], Trigger.Request()
-        if (
-            order.verb == "stop"
-            and self.state.phase == GameState.RUNNING
-            and not client.service_is_ready()
-        ):
-            self.fail("the operator's stop could not reach the referee")
         if not client.service_is_ready():
+            if order.verb == "stop" and self.mode.under_way:
+                self.fail("the operator's stop could not reach the referee")
             order.refuse("the referee does not answer")
             return
         if order.verb == "choose":

@@ -10,6 +10,7 @@ from pursuit_core.bags.recording import MARGIN, Recording
 from pursuit_core.errors import InputError
 from pursuit_core.formats.files import user_path
 from pursuit_core.formats.resources import find_config
+from pursuit_core.play.member import Mode
 from pursuit_core.topics import ARENA_FRAME, DIAGNOSTICS, TF, TF_STATIC, robot_frame
 from pursuit_nodes.ros.message_types import message_class
 from pursuit_nodes.ros.messages import GameState, TFMessage
@@ -63,14 +64,15 @@ class RecorderNode(GameNode):
 
     def on_state(self) -> None:
         before, self.phase = self.phase, self.state.phase
-        if self.phase == before or self.phase == GameState.WAITING or not self.judged:
+        judged = not (self.state.measuring or self.state.staging)  # or it is no game
+        if self.phase == before or self.phase == GameState.WAITING or not judged:
             return
-        if not before and self.phase != GameState.RUNNING:
+        if not before and self.mode is Mode.OVER:
             return  # it was over before this node started, so its bag would hold none of it
         # A game that ends in its first frame is never heard as running.
-        if self.phase == GameState.RUNNING or self.state.start.sec or self.state.start.nanosec:
+        if self.mode.under_way or self.state.start.sec or self.state.start.nanosec:
             self.recording.begin_game(self.state.referee, self.state.game)
-        if self.phase != GameState.RUNNING:
+        if self.mode is Mode.OVER:
             self.recording.end_game()
 
     def tick(self) -> None:

@@ -70,7 +70,7 @@ class CameraNode(GameNode):
         return self._faults() or (self._unseen() if waiting else [])
 
     def tick(self) -> None:
-        if self.state.phase != GameState.RUNNING:
+        if not self.mode.under_way:
             with contextlib.suppress(OSError):  # an editor may be replacing it just now
                 if self.rig.path.stat().st_mtime_ns != self.rig_changed_at:
                     self._reload()

@@ -11,6 +11,7 @@ from pursuit_core import topics
 from pursuit_core.errors import PursuitError
 from pursuit_core.formats.files import new_file
 from pursuit_core.game.world import Poses
+from pursuit_core.play.member import Mode
 from pursuit_core.play.problems import Problem
 from pursuit_core.rig.editor import require_own
 from pursuit_core.rig.measuring.routine import Routine
@@ -54,10 +55,9 @@ class MeasurerNode(GameNode):
         self.begun = False
 
     def on_state(self) -> None:
-        state = self.state
-        self.frames.mute(muted=state.phase == GameState.RUNNING and not state.measuring)
-        if not (state.measuring and state.phase == GameState.RUNNING):
-            self._give_up(state.cause)
+        self.frames.mute(muted=self.mode in (Mode.PLAYING, Mode.STAGING))
+        if self.mode is not Mode.MEASURING:
+            self._give_up(self.state.cause)
         elif not self.begun:
             self.begun, self.at_once = True, False
             self.routine = Routine(self.scenario, self.worker)

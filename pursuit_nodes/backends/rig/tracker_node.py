@@ -39,7 +39,7 @@ class TrackerNode(GameNode):
         self.inputs.connect()
 
     def on_state(self) -> None:
-        self.tracker.playing = self.state.phase == GameState.RUNNING
+        self.tracker.playing = self.mode.under_way
 
     def problems(self) -> list[str]:
         found = [self.inputs.problem(name) for name in self.scenario.names]
