@@ -14,7 +14,7 @@ from pursuit_core.rig.fit import DEFAULT_RIGS, default_rig, load_fitting_rig, re
 from pursuit_core.rig.radio.checks import Finding
 from pursuit_core.rig.virtual.rehearsal import rehearse
 from pursuit_core.scenario import load_scenario
-from pursuit_nodes.bringup.discovery import RANGE
+from pursuit_nodes.graph.specs import RANGE
 from pursuit_nodes.ros.message_cache import activate_messages
 
 

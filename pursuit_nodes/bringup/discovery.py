@@ -2,7 +2,7 @@
 
 import os
 
-RANGE, PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
+from pursuit_nodes.graph.specs import PEERS, RANGE
 
 
 def discovery_environment(*, network: bool) -> dict[str, str]:

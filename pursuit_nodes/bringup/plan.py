@@ -153,11 +153,7 @@ def warnings(scenario: Scenario, options: RunOptions) -> list[str]:
         for name in BACKEND_OPTIONS
         if name not in backend.own_options and getattr(options, name) != getattr(defaults, name)
     ]
-    return (
-        scenario.warnings
-        + ignored
-        + discovery_warnings(network=options.network or bool(options.remote))
-    )
+    return scenario.warnings + ignored + discovery_warnings(network=options.networked)
 
 
 def _is_file(name: str) -> bool:
@@ -263,17 +259,14 @@ def _operator_nodes(backend: Backend, rig: str, scratch: Path) -> list[NodeSpec]
 def _completed(
     spec: NodeSpec, common: dict[str, Value], extras: Extras, options: RunOptions, own: BackendPlan
 ) -> NodeSpec:
-    environment = discovery_environment(network=options.network or bool(options.remote))
+    environment = discovery_environment(network=options.networked)
     if spec not in own.nodes:
         environment |= own.environment
     if (namespace := options.namespace.strip("/")) and spec.package in (PACKAGE, "rviz2"):
         spec = replace(spec, remappings={"__ns": f"/{namespace}", **spec.remappings})
-    if spec.package != PACKAGE:
-        return replace(spec, environment={**environment, **spec.environment})
-    # The arrays are tiny, and a pool of BLAS threads in every process would only compete.
-    environment["OPENBLAS_NUM_THREADS"] = "1"
-    return replace(
-        spec,
-        parameters={**common, **spec.parameters, **extras.parameters.get(spec.name, {})},
-        environment={**environment, **spec.environment},
-    )
+    if spec.package == PACKAGE:
+        # The arrays are tiny, and a pool of BLAS threads in every process would only compete.
+        environment["OPENBLAS_NUM_THREADS"] = "1"
+        parameters = {**common, **spec.parameters, **extras.parameters.get(spec.name, {})}
+        spec = replace(spec, parameters=parameters)
+    return replace(spec, environment={**environment, **spec.environment})

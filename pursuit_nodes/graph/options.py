@@ -56,6 +56,11 @@ class RunOptions:
             if truth is not None:
                 object.__setattr__(self, name, "on" if truth else "off")
 
+    @property
+    def networked(self) -> bool:
+        """Whether the nodes look for each other beyond this host."""
+        return self.network or bool(self.remote)
+
     def console_port(self, *, by_default: bool) -> int | None:
         """The console's port, where 0 means any free one; None if the console is off."""
         choice = self.console or ("on" if by_default else "off")

@@ -16,9 +16,14 @@ def node_modules() -> dict[str, str]:
     return {path.stem.removesuffix(_SUFFIX): ".".join(path.with_suffix("").parts) for path in paths}
 
 
+def sourced_prefixes() -> list[str]:
+    """The ROS installations and workspaces that this shell has sourced."""
+    return [path for path in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if path]
+
+
 def find_executable(package: str, executable: str) -> str | None:
     """Where `ros2 run` would find it."""
-    for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
+    for prefix in sourced_prefixes():
         if found := shutil.which(Path(prefix, "lib", package, executable)):
             return str(found)
     return None

@@ -10,6 +10,7 @@ from pursuit_core.scenario import Scenario
 
 PACKAGE = "pursuit_bringup"
 MIN_WATCHDOG, MAX_WATCHDOG = 0.1, 60.0
+RANGE, PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
 
 Value = bool | int | float | str | tuple[str, ...]
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from pursuit_core import __version__
 from pursuit_core.errors import InputError
 from pursuit_core.formats.resources import share_directory
+from pursuit_nodes.graph.programs import sourced_prefixes
 
 _CMAKE_LISTS = """\
 cmake_minimum_required(VERSION 3.21)
@@ -95,8 +96,7 @@ def _cache_key() -> str:
 
 
 def _ros_prefixes() -> list[str]:
-    sourced = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
-    prefixes = dict.fromkeys([sys.prefix, *filter(None, sourced)])
+    prefixes = dict.fromkeys([sys.prefix, *sourced_prefixes()])
     return [prefix for prefix in prefixes if Path(prefix, "share/ament_index").is_dir()]
 
 

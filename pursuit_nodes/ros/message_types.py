@@ -1,12 +1,12 @@
 """Message classes by the type names that bags use."""
 
-import os
 import re
 import sys
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from pursuit_nodes.graph.programs import sourced_prefixes
 from pursuit_nodes.graph.specs import PACKAGE
 from pursuit_nodes.ros.message_cache import activate_messages
 
@@ -19,9 +19,7 @@ def message_class(kind: str) -> Any:
     parts = re.fullmatch(r"([a-z][a-z0-9_]*)/msg/([A-Z][A-Za-z0-9]*)", kind)
     if parts is None:
         return None
-    prefixes = filter(
-        None, [sys.prefix, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
-    )
+    prefixes = [sys.prefix, *sourced_prefixes()]
     if parts[1] == PACKAGE:
         activate_messages()
     elif not any(Path(prefix, "share", f"{kind}.idl").is_file() for prefix in prefixes):

@@ -22,13 +22,12 @@ from pursuit_core.rig.vision.sources import snapshot, source_kind
 from pursuit_core.scenario import Scenario
 from pursuit_nodes.backends.base import Backend, BackendPlan
 from pursuit_nodes.backends.rig.transport import udp_environment
-from pursuit_nodes.graph.specs import NodeSpec, Value
+from pursuit_nodes.graph.specs import PEERS, RANGE, NodeSpec, Value
 
 # Leaves 0.2 s of the half second in which a fault must stop the robots for radio and brakes.
 WATCHDOG = 0.3
 # By default glibc hands each frame's memory back to the kernel, and pages it in again for the next.
 _KEEP_FRAME_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
-_RANGE, _PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
 
 
 class RigBackend(Backend):
@@ -93,10 +92,10 @@ class RigBackend(Backend):
         if (share := self.played_scenario().speeds.max() / self.scenario.speeds.max()) < 1:
             _say(f"a robot was measured slower than its max_speed, so all play at {share:.0%}")
         reach = self._lab_discovery()
-        if reach and (reach[_RANGE] != "LOCALHOST" or reach[_PEERS]):
+        if reach and (reach[RANGE] != "LOCALHOST" or reach[PEERS]):
             _say(
                 f"to reach the lab's topics, the tracker and gate nodes keep this shell's"
-                f" discovery ({_RANGE}={reach[_RANGE]}), so other hosts can find them"
+                f" discovery ({RANGE}={reach[RANGE]}), so other hosts can find them"
             )
 
     def require_calibration(self) -> None:
@@ -106,9 +105,9 @@ class RigBackend(Backend):
 
     def _lab_discovery(self) -> dict[str, str]:
         """The tracker and the gate see what `ros2 topic list` sees in this shell."""
-        if self.options.network or self.options.remote or not (self.rig.tracking or self.rig.drive):
+        if self.options.networked or not (self.rig.tracking or self.rig.drive):
             return {}
-        return {_RANGE: os.environ.get(_RANGE) or "SUBNET", _PEERS: os.environ.get(_PEERS, "")}
+        return {RANGE: os.environ.get(RANGE) or "SUBNET", PEERS: os.environ.get(PEERS, "")}
 
 
 def check_fit(scenario: Scenario, rig_name_or_path: Path | str) -> None:

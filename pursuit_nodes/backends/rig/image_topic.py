@@ -25,6 +25,7 @@ from pursuit_core.rig.vision.sections import CameraSettings
 from pursuit_core.rig.vision.sources import Feed
 from pursuit_nodes.backends.rig.images import DamagedFrameError, image_of
 from pursuit_nodes.backends.rig.transport import PROFILE_VARIABLES, udp_environment, udp_profile
+from pursuit_nodes.graph.specs import RANGE
 
 _KINDS = {f"sensor_msgs/msg/{kind.__name__}": kind for kind in (msg.Image, msg.CompressedImage)}
 _BUFFER_LIMIT = Path("/proc/sys/net/core/rmem_max")
@@ -125,7 +126,7 @@ class TopicFeed(Feed):
 
 def open_topic(camera: CameraSettings, stack: ExitStack) -> LiveCamera:
     """A topic's frames for a tool that is no node. By default it keeps to this host."""
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    os.environ.setdefault(RANGE, "LOCALHOST")
     make_room_for_frames()
     context = rclpy.Context()
     context.init(args=[])

@@ -46,7 +46,7 @@ class VirtualRigNode(GameNode):
         self.must_place, self.placed_at, self.seen_at = False, math.inf, 0
         # One message, drawn into again and again. Data of any other type is checked byte by byte.
         self.image = Image(height=HEIGHT, width=WIDTH, encoding="bgr8", step=3 * WIDTH)
-        self.image.header.frame_id = "camera"
+        self.image.header.frame_id = topics.CAMERA_FRAME
         self.image.data = array("B", bytes(HEIGHT * WIDTH * 3))
         pixels = np.frombuffer(self.image.data, np.uint8).reshape(HEIGHT, WIDTH, 3)
         self.camera = VirtualCamera(self.scenario, settings, pixels)
