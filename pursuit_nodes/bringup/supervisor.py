@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from pursuit_core.errors import InputError
@@ -93,16 +93,15 @@ class Supervisor:
     def shutdown(self) -> None:
         """The referee goes first, so that everyone hears, and the bag records, why it ended."""
         # SIGINT would give a traceback in a Python or Ruby program that is still loading.
-        polite = dict.fromkeys(self.processes.values(), signal.SIGTERM)
         if referee := self.processes.get(_FIRST_TO_STOP):
-            _signal({referee: polite[referee]}, wait=0.4)
-        _signal(polite, wait=_GRACE)
-        _signal(dict.fromkeys(polite, signal.SIGKILL), wait=_GRACE)
+            _signal([referee], signal.SIGTERM, wait=0.4)
+        _signal(self.processes.values(), signal.SIGTERM, wait=_GRACE)
+        _signal(self.processes.values(), signal.SIGKILL, wait=_GRACE)
 
 
-def _signal(processes: Mapping[subprocess.Popen[bytes], int], *, wait: float) -> None:
+def _signal(processes: Collection[subprocess.Popen[bytes]], number: int, *, wait: float) -> None:
     """Signals whole process groups, since a simulator may have children of its own."""
-    for process, number in processes.items():
+    for process in processes:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, number)
             os.killpg(process.pid, signal.SIGCONT)
