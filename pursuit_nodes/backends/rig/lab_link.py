@@ -2,17 +2,14 @@
 
 import os
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-
-import rclpy
-from rclpy.executors import SingleThreadedExecutor
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 
 from pursuit_core.play.watchdog import Watchdog
 from pursuit_core.rig.file import Rig
 from pursuit_core.rig.lab.tracker import Fix, Tracker
 from pursuit_nodes.backends.rig.lab_topics import DriveOutputs, TrackerInputs
-from pursuit_nodes.ros.raw import RawNode
+from pursuit_nodes.ros.raw import open_node
 
 _COMMAND_PERIOD = 0.05  # s
 _GLANCE, _IN_SIGHT = 0.005, 0.25  # s
@@ -21,10 +18,9 @@ _GLANCE, _IN_SIGHT = 0.005, 0.25  # s
 class LabLink:
     """Works only inside its own calls, and publishes only in `drive`."""
 
-    def __init__(self, rig: Rig, names: Sequence[str], context: rclpy.Context) -> None:
-        self.node = RawNode(f"pursuit_doctor_{os.getpid()}", context=context)
-        self.executor = SingleThreadedExecutor(context=context)
-        self.executor.add_node(self.node)
+    def __init__(self, rig: Rig, names: Sequence[str], stack: ExitStack) -> None:
+        """Joins the graph that this shell sees, until `stack` closes."""
+        self.node, self.executor = open_node(f"pursuit_doctor_{os.getpid()}", stack)
         self.tracker = Tracker(rig.tracking, names) if rig.tracking else None
         self._inputs = TrackerInputs(self.node, self.tracker) if self.tracker else None
         self._listening = Watchdog(_IN_SIGHT)
@@ -65,20 +61,3 @@ class LabLink:
     def rivals(self, name: str) -> list[str]:
         """The other nodes that can command the robot."""
         return self._outputs.rivals(name)
-
-
-@contextmanager
-def open_lab(rig: Rig, names: Sequence[str]) -> Iterator[LabLink]:
-    """Joins the graph that this shell sees."""
-    # A context of its own survives Ctrl-C, so that the last stop can still be sent.
-    context = rclpy.Context()
-    context.init(args=[])
-    try:
-        link = LabLink(rig, names, context)
-        try:
-            yield link
-        finally:
-            link.executor.shutdown()
-            link.node.destroy_node()
-    finally:
-        context.shutdown()
