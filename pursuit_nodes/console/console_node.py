@@ -33,6 +33,7 @@ from pursuit_nodes.console.connection import SNAPSHOT_PERIOD
 from pursuit_nodes.console.exchange import Exchange, Order
 from pursuit_nodes.console.server import Server
 from pursuit_nodes.console.starter import Starter
+from pursuit_nodes.game.teleop import has_driver
 from pursuit_nodes.graph.options import DEFAULT_CONSOLE_PORT
 from pursuit_nodes.ros.commands import CommandInputs
 from pursuit_nodes.ros.fates import result_of
@@ -163,7 +164,8 @@ class ConsoleNode(GameNode):
         self._start_if_due()
         for source in self.poses:
             source.read()
-        manual = [evader.strategy.name == "manual" for evader in self.scenario.all_evaders]
+        chosen = self.state.strategy  # one name replaces each evader's own strategy
+        manual = ["manual" in (chosen, own.strategy.name) for own in self.scenario.all_evaders]
         drivable = self.playing[self.scenario.roles.evaders] & manual
         robot = len(self.scenario.pursuers) + int(drivable.argmax())
         direction, evader = self.exchange.seat.direction, self.poses[robot]
@@ -184,7 +186,7 @@ class ConsoleNode(GameNode):
         """Any order calls off a start that is still to come."""
         state, self.starting = self.state, None
         again = order.verb == "again" and state.phase not in (GameState.WAITING, GameState.RUNNING)
-        counted = "manual" in state.strategy.split("+") and state.phase == GameState.WAITING
+        counted = has_driver(state) and state.phase == GameState.WAITING
         if again or (order.verb == "start" and counted and not state.blockers):
             real = state.backend not in BACKENDS or backend_class(state.backend).moves_real_robots
             starter = Starter(game=state.game + again, real_robots=real, now=time.monotonic())

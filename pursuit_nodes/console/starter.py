@@ -2,6 +2,7 @@
 
 import math
 
+from pursuit_nodes.game.teleop import has_driver
 from pursuit_nodes.ros.messages import GameState
 
 COUNTDOWN = 3.0  # s before a game in which a person drives
@@ -21,7 +22,7 @@ class Starter:
         """Whether to ask now. A game that never became ready is asked for too, to hear why not."""
         if self._start_at == math.inf:
             if (state.game, state.phase) == (self._game, GameState.WAITING) and not state.blockers:
-                self._start_at = now + COUNTDOWN * (state.strategy == "manual")
+                self._start_at = now + COUNTDOWN * has_driver(state)
             elif now > self._give_up_at:
                 return True
         return now >= self._start_at

@@ -9,11 +9,17 @@ from geometry_msgs.msg import Twist, TwistStamped
 from pursuit_core import topics
 from pursuit_core.play.watchdog import Watchdog
 from pursuit_nodes.ros.commands import STILL, read_twist
+from pursuit_nodes.ros.messages import GameState
 from pursuit_nodes.ros.node import GameNode
 from pursuit_nodes.ros.parameters import declare
 from pursuit_nodes.ros.qos import NEWEST
 
 _KINDS = {f"geometry_msgs/msg/{kind.__name__}": kind for kind in (Twist, TwistStamped)}
+
+
+def has_driver(state: GameState) -> bool:
+    """Whether a person drives any evader of that game."""
+    return "manual" in state.strategy.split("+")
 
 
 class Teleop:
@@ -63,7 +69,7 @@ class Teleop:
 
     def _receive(self, twist: Twist | TwistStamped) -> None:
         wish = read_twist(twist)
-        if wish is None and self._node.running and "manual" in self._node.state.strategy.split("+"):
+        if wish is None and self._node.running and has_driver(self._node.state):
             self._node.fail("the teleop command holds NaN or infinity")
         # A held key is sent once, and repeats only after half a second or more.
         repeating = wish == self._wish and self._driver.fresh(time.monotonic())
