@@ -154,9 +154,8 @@ class CameraNode(GameNode):
             self.annotated_output.publish(jpeg_message(annotate(image, self.rig, robots), stamp))
 
     def _faults(self) -> list[str]:
-        if silence := self.frames.problems(
-            time.monotonic(), f"new frame from {self.camera.source}"
-        ):
+        awaited = f"new frame from {self.camera.source}"
+        if silence := self.frames.problems(time.monotonic(), awaited):
             return [self.feed.problem or self.frame_problem or silence[0].text]
         return [problem for problem in (self.rig_problem, self.frame_problem) if problem]
 
