@@ -140,7 +140,6 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "pursuit_nodes.ros.images": "pursuit_nodes.backends.rig.images",
     "pursuit_nodes.ros.robot_node": "pursuit_nodes.game.player",
     "pursuit_nodes.ros.roster": "pursuit_core.play.roster",
-    "pursuit_nodes.ros.watchdog": "pursuit_core.play.watchdog",
     "pursuit_nodes.simulator_node": "pursuit_nodes.backends.sim.simulator_node",
     "pursuit_nodes.simulators": "pursuit_nodes.backends",
     "pursuit_nodes.simulators.adapter": "pursuit_nodes.backends.adapter",

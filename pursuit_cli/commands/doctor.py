@@ -60,9 +60,9 @@ def _findings(args: argparse.Namespace) -> Iterator[Finding]:
         elif rig.uses_camera:
             grab = open_camera(rig.camera, stack) or _open_camera_topic(rig, stack)
         if own_parts:
-            from pursuit_nodes.backends.rig.lab_link import LabLink
+            from pursuit_nodes.backends.rig.lab_link import open_lab
 
-            lab = LabLink(rig, scenario.names if scenario else rig.names, stack)
+            lab = stack.enter_context(open_lab(rig, scenario.names if scenario else rig.names))
         yield from examine(rig, scenario, grab, move=args.move, lab=lab)
 
 

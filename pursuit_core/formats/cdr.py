@@ -52,8 +52,8 @@ def text(data: bytes) -> str:
     return data.rstrip(b"\0").decode(errors="replace")
 
 
-_POSE, _TURTLE, _TWIST = "7d", "3f", "2d24xd"  # x y z quaternion; x y yaw; vx vy ω
-POSE_LAYOUTS = SPATIAL_LAYOUTS = {
+_POSE, _TURTLE, _TWIST = "2d8x4d", "3f", "2d24xd"  # x y quaternion; x y yaw; vx vy ω
+POSE_LAYOUTS = {
     "geometry_msgs/msg/PoseStamped": Layout(_POSE, strings=1),
     "geometry_msgs/msg/PoseWithCovarianceStamped": Layout(_POSE, strings=1),
     "nav_msgs/msg/Odometry": Layout(_POSE, strings=2),
@@ -64,8 +64,13 @@ TWIST_LAYOUTS = {
     "geometry_msgs/msg/Twist": Layout(_TWIST),
     "geometry_msgs/msg/TwistStamped": Layout(_TWIST, strings=1),
 }
+# With the height too, for the poses that have a frame and may have to be moved out of it.
+SPATIAL_LAYOUTS = {
+    kind: Layout("7d", strings=layout.strings) if layout.strings else layout
+    for kind, layout in POSE_LAYOUTS.items()
+}
 TF_TYPE = "tf2_msgs/msg/TFMessage"
-_TRANSFORM = Layout(_POSE)
+_TRANSFORM = Layout("7d")
 
 
 def transforms(data: bytes) -> Iterator[tuple[int, bytes, bytes, tuple[float, ...]]]:

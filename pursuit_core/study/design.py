@@ -30,6 +30,7 @@ from pursuit_core.scenario import MAX_PURSUERS, Evader, Robot, Scenario, load_sc
 from pursuit_core.study.players import laws_of, lineup_labels, lineups_of
 from pursuit_core.study.setups import setups
 from pursuit_core.study.starts import Starts
+from pursuit_core.study.vary import MAX_CELLS as MAX_CELLS
 
 NUMERIC_AXES = ("pursuers", "speed_ratio", "delay", "noise")
 AXES = ("law", "evader", *NUMERIC_AXES, "starts")

@@ -2,7 +2,6 @@
 
 import cmath
 import math
-import time
 from collections import deque
 from dataclasses import dataclass, field
 
@@ -12,11 +11,11 @@ from pursuit_core.game.world import Poses, World
 from pursuit_core.model.drive import Command
 from pursuit_core.model.motion import LimitedDrive
 from pursuit_core.play.problems import Problem
-from pursuit_core.play.watchdog import Watchdog
 from pursuit_core.poses.obedience.commands import Twist
 from pursuit_nodes.ros.commands import STILL, CommandInputs
 from pursuit_nodes.ros.node import GameNode
 from pursuit_nodes.ros.poses import PoseOutputs, stamp_of
+from pursuit_nodes.ros.watchdog import Watchdog
 
 _REPEAT = 0.15  # s: in case a command is lost, and because turtlesim's expire
 _SETTLE = 1.0  # s that placed robots get to show up at their starts
@@ -109,17 +108,16 @@ class SimulatorAdapter(GameNode):
         if stamp < body.stamp:
             self._clock_went_back()
         body.stamp, body.position, body.yaw = stamp, position, yaw
-        body.heard.feed(time.monotonic())
+        body.heard.feed()
         stamps = [other.stamp for other in self.bodies.values()]
         if self.placed and self._due <= min(stamps) >= max(stamps) - self.max_skew:
             self._frame(min(stamps))
 
     def problems(self) -> list[Problem | str]:
-        now = time.monotonic()
-        found: list[Problem | str] = [
+        found = [
             problem
             for body in self.bodies.values()
-            for problem in body.heard.problems(now, f"pose of {body.name} from {self.simulator}")
+            for problem in body.heard.problems(f"pose of {body.name} from {self.simulator}")
         ]
         if not self.placed:
             found.append(self.placing() or "waiting for the robots to be at their starts")
@@ -149,14 +147,13 @@ class SimulatorAdapter(GameNode):
             body.start, body.start_yaw = complex(start), cmath.phase(facing)
 
     def _bring_to_start(self) -> None:
-        now = time.monotonic()
         if self.placing():
-            self._settling.feed(now)
-        elif all(body.heard.fresh(now) for body in self.bodies.values()):
+            self._settling.feed()
+        elif all(body.heard.fresh for body in self.bodies.values()):
             astray = [body for body in self.bodies.values() if not self._at_start(body)]
             self.placed = not astray
-            if astray and not self._settling.fresh(now):
-                self._settling.feed(now)
+            if astray and not self._settling.fresh:
+                self._settling.feed()
                 self.place(astray)
 
     def _at_start(self, body: Body) -> bool:
@@ -200,16 +197,15 @@ class SimulatorAdapter(GameNode):
 
     def _drive(self, body: Body) -> None:
         """Anything amiss is an outright stop: Gazebo would keep the last command for ever."""
-        now, playing = time.monotonic(), body.name not in self.member.out
-        if self.running and self.placed and body.heard.fresh(now) and playing:
+        if self.running and self.placed and body.heard.fresh and body.name not in self.member.out:
             wanted = self.commands.current(body.name)
             body.motion = self.world.next_motion(body.index, body.motion_at_frame, wanted)
             twist = self._fenced(body, self._aimed(body)), body.motion[1]
         else:
             twist = body.motion = body.motion_at_frame = STILL
-        if twist != body.sent or not body.repeat.fresh(now):
+        if twist != body.sent or not body.repeat.fresh:
             body.sent = twist
-            body.repeat.feed(now)
+            body.repeat.feed()
             self.send(body.name, *twist)
 
     def _aimed(self, body: Body) -> complex:

@@ -26,7 +26,6 @@ from pursuit_core.bags.layout import find_game_bag
 from pursuit_core.errors import InputError
 from pursuit_core.formats.schema import plain_settings
 from pursuit_core.play.member import Mode
-from pursuit_core.play.watchdog import Watchdog
 from pursuit_nodes.backends import BACKENDS, backend_class
 from pursuit_nodes.console import snapshot
 from pursuit_nodes.console.connection import SNAPSHOT_PERIOD
@@ -43,6 +42,7 @@ from pursuit_nodes.ros.parameters import declare
 from pursuit_nodes.ros.poses import PoseInput
 from pursuit_nodes.ros.process import spin
 from pursuit_nodes.ros.qos import EVERY, LATCHED, NEWEST, PUBLISH
+from pursuit_nodes.ros.watchdog import Watchdog
 
 _ORDER_PERIOD = 0.025
 _RADIO_HOLDS = 2.0
@@ -109,12 +109,11 @@ class ConsoleNode(GameNode):
 
     def tick(self) -> None:
         """Subscribes to a camera view only while a page asks for it."""
-        for view, asked in self.exchange.wanted.items():
-            wanted = asked.fresh(time.monotonic())
-            if wanted and view not in self.views:
+        for view, wanted in self.exchange.wanted.items():
+            if wanted.fresh and view not in self.views:
                 topic, keep = topics.camera_view(view), partial(self._keep_frame, view)
                 self.views[view] = self.create_subscription(CompressedImage, topic, keep, NEWEST)
-            elif not wanted and view in self.views:
+            elif not wanted.fresh and view in self.views:
                 self.destroy_subscription(self.views.pop(view))
                 self.exchange.frames.pop(view, None)
 
@@ -156,7 +155,7 @@ class ConsoleNode(GameNode):
         for status in diagnostics.status:
             if status.name.removeprefix("radio/") in self.scenario.names:
                 self.radio[status.name] = {pair.key: pair.value for pair in status.values}
-                self.radio_heard.feed(time.monotonic())
+                self.radio_heard.feed()
 
     def _act(self) -> None:
         while not self.exchange.orders.empty():
@@ -230,7 +229,7 @@ class ConsoleNode(GameNode):
             self.exchange.snapshot = {}
             return
         left = {fate.name: fate.outcome for fate in self.state.fates}
-        radio = self.radio if self.radio_heard.fresh(time.monotonic()) else {}
+        radio = self.radio if self.radio_heard.fresh else {}
         self.exchange.snapshot = {name: getattr(self.state, name) for name in _STATE_FIELDS} | {
             "problems": self.all_problems(),
             "robots": snapshot.robots(self.poses, self.commands, radio, self.state.rejected),

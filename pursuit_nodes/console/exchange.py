@@ -1,12 +1,11 @@
 """All that the web thread and the ROS thread share. Neither ever waits for the other."""
 
 import queue
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pursuit_core.play.watchdog import Watchdog
+from pursuit_nodes.ros.watchdog import Watchdog
 
 CAMERA_VIEWS = ("raw", "annotated")
 _STEERING_HOLDS = 0.3  # s; the page repeats it much more often
@@ -32,18 +31,18 @@ class Seat:
 
     @property
     def driver(self) -> object:
-        return self._driver if self._held.fresh(time.monotonic()) else None
+        return self._driver if self._held.fresh else None
 
     @property
     def direction(self) -> complex:
         """In the arena's frame, as a share of top speed."""
-        return self._direction if self._steering.fresh(time.monotonic()) else 0j
+        return self._direction if self._steering.fresh else 0j
 
     def steer(self, client: object, direction: complex) -> None:
         if self.driver is client or (self.driver is None and direction):
             self._driver, self._direction = client, direction / max(1.0, abs(direction))
-            self._steering.feed(time.monotonic())
-            self._held.feed(time.monotonic())
+            self._steering.feed()
+            self._held.feed()
 
     def leave(self, client: object) -> None:
         if self._driver is client:

@@ -5,7 +5,6 @@ import os
 import sys
 import tempfile
 import threading
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -88,7 +87,7 @@ class Server:
 
     async def _camera(self, request: web.Request) -> web.StreamResponse:
         view = request.match_info["view"]
-        self._exchange.wanted[view].feed(time.monotonic())
+        self._exchange.wanted[view].feed()
         frame = self._exchange.frames.get(view)
         status = 200 if frame else 204
         return web.Response(body=frame, status=status, content_type="image/jpeg", headers=_HEADERS)

@@ -14,7 +14,7 @@ from pursuit_core.model.neighbourhood import FAR, NO_TARGET, angular_neighbours,
 from pursuit_core.play.member import Mode
 from pursuit_core.play.problems import Problem
 from pursuit_nodes.ros.messages import Neighbours, Sensed
-from pursuit_nodes.ros.neighbours import ListedPursuer, neighbours_bytes
+from pursuit_nodes.ros.neighbours import Member, neighbours_bytes
 from pursuit_nodes.ros.node import GameNode
 from pursuit_nodes.ros.poses import Frame, PoseFrames
 from pursuit_nodes.ros.process import spin
@@ -60,8 +60,7 @@ class NeighbourhoodNode(GameNode):
         pursuers, evader = (frame.position[side] for side in self.scenario.roles)
         sources = self.frames.inputs
         team = [
-            ListedPursuer(name, sources[i].numbers, speed)
-            for i, (name, speed) in enumerate(self.team)
+            Member(name, sources[i].numbers, speed) for i, (name, speed) in enumerate(self.team)
         ]
         near = in_range(pursuers, self.reach).tolist() if self.reach else [[]] * len(team)
         around = zip(

@@ -64,8 +64,7 @@ class RecorderNode(GameNode):
 
     def on_state(self) -> None:
         before, self.phase = self.phase, self.state.phase
-        judged = not (self.state.measuring or self.state.staging)  # or it is no game
-        if self.phase == before or self.phase == GameState.WAITING or not judged:
+        if self.phase == before or self.phase == GameState.WAITING or not self.judged:
             return
         if not before and self.mode is Mode.OVER:
             return  # it was over before this node started, so its bag would hold none of it

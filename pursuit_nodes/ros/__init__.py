@@ -1,1 +1,1 @@
-"""What every node shares: base class, topics and conversions."""
+"""What every node shares: base class, watchdogs, topics and conversions."""

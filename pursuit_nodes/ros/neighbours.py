@@ -10,14 +10,13 @@ from pursuit_core.formats.cdr import LITTLE_ENDIAN
 _FRAME = topics.ARENA_FRAME.encode() + b"\0"
 _HEADER = struct.Struct(f"<iII{len(_FRAME) + -len(_FRAME) % 4}s")
 _COUNT, _MEMBER, _GAPS = struct.Struct("<I"), struct.Struct("<8d"), struct.Struct("<2d")
-BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
 _READERS = {
     prefix: [struct.Struct(order + part).unpack_from for part in ("iII", "I", "2d40xd", "2d")]
-    for prefix, order in BYTE_ORDERS.items()
+    for prefix, order in {b"\0\0": ">", b"\0\1": "<"}.items()
 }
 
 
-class ListedPursuer(NamedTuple):
+class Member(NamedTuple):
     """A pursuer to be written: `pose` is x, y, z and the quaternion's x, y, z, w."""
 
     name: bytes
@@ -41,10 +40,10 @@ def header_bytes(stamp: int) -> bytes:
 
 def neighbours_bytes(
     stamp: int,
-    sides: Sequence[ListedPursuer],
+    sides: Sequence[Member],
     gaps: Sequence[float],
-    polygon: Sequence[ListedPursuer],
-    nearby: Sequence[ListedPursuer],
+    polygon: Sequence[Member],
+    nearby: Sequence[Member],
 ) -> bytes:
     """`stamp` is in nanoseconds, and `sides` and `gaps` are counter-clockwise, then clockwise."""
     data = _with_members(header_bytes(stamp), sides) + _GAPS.pack(*gaps)
@@ -53,7 +52,7 @@ def neighbours_bytes(
     return LITTLE_ENDIAN + data
 
 
-def _with_members(data: bytes, group: Sequence[ListedPursuer]) -> bytes:
+def _with_members(data: bytes, group: Sequence[Member]) -> bytes:
     for name, pose, max_speed in group:
         data += _COUNT.pack(len(name) + 1) + name + b"\0"
         data += bytes(-len(data) % 8) + _MEMBER.pack(*pose, max_speed)

@@ -99,6 +99,11 @@ class GameNode(RawNode):
         start = self.state.start.sec * 10**9 + self.state.start.nanosec
         return max(0.0, (stamp - start) / 1e9 - self.state.paused_time)
 
+    @property
+    def judged(self) -> bool:
+        """Whether this is a game. Otherwise another node drives instead of the players."""
+        return not (self.state.measuring or self.state.staging)
+
     def problems(self) -> Sequence[Problem | str]:
         """What blocks the start, or ends a running game in a fault. Plain text concerns all."""
         return []

@@ -16,11 +16,11 @@ from pursuit_core.arrays import Points
 from pursuit_core.formats.cdr import SPATIAL_LAYOUTS, pose_bytes
 from pursuit_core.play.member import Mode
 from pursuit_core.play.problems import Kind, Problem
-from pursuit_core.play.watchdog import Watchdog
 from pursuit_core.poses.frames import Framer
 from pursuit_core.poses.pose_filter import PoseFilter, Sighting
 from pursuit_nodes.ros.node import GameNode
 from pursuit_nodes.ros.qos import NEWEST, PUBLISH, RECENT
+from pursuit_nodes.ros.watchdog import Watchdog
 
 _POSE_STAMPED = SPATIAL_LAYOUTS["geometry_msgs/msg/PoseStamped"]
 
@@ -85,13 +85,14 @@ class PoseInput:
     @property
     def usable(self) -> bool:
         """Whether the pose is fresh, and no invalid one has just come."""
-        now = time.monotonic()
-        return self.track.silence(now) <= self.track.timeout and not self._invalid.fresh(now)
+        return (
+            self.track.silence(time.monotonic()) <= self.track.timeout and not self._invalid.fresh
+        )
 
     def problems(self) -> list[Problem]:
         """Why the pose cannot be played on."""
         self.read()
-        if self._invalid.fresh(time.monotonic()):
+        if self._invalid.fresh:
             text = f"the pose of {self.name} holds NaN, infinity or a zero quaternion"
             return [Problem(text, Kind.POSE, self.name)]
         if lost := self.track.problems(time.monotonic()):
@@ -108,7 +109,7 @@ class PoseInput:
         east, north, _, x, y, z, w = numbers
         position = complex(east, north)
         if not (math.hypot(east, north) < 1e150 and 0 < math.hypot(x, y, z, w) < 1e9):
-            self._invalid.feed(time.monotonic())
+            self._invalid.feed()
             return
         node, stamp = self._node, int(seconds) * 1_000_000_000 + int(rest)
         # The sender's clock made both the stamp and this, so hosts need not agree on the time.

@@ -1,12 +1,9 @@
 """Subscriptions that hand over bytes, since building message objects is much of a node's time."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
 from inspect import signature
 from typing import Any
 
-from rclpy.context import Context
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
@@ -66,17 +63,3 @@ class RawNode(Node):
                     listener(*taken)
 
         return read
-
-
-def open_node(name: str, stack: ExitStack) -> tuple[RawNode, SingleThreadedExecutor]:
-    """A node and its executor for a tool that is no part of a game. `stack` closes them."""
-    # A context of its own survives Ctrl-C, so that a last stop can still be sent.
-    context = Context()
-    context.init(args=[])
-    stack.callback(context.try_shutdown)
-    node = RawNode(name, context=context)
-    stack.callback(node.destroy_node)
-    executor = SingleThreadedExecutor(context=context)
-    executor.add_node(node)
-    stack.callback(executor.shutdown)
-    return node, executor

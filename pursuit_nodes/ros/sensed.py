@@ -9,10 +9,11 @@ from pursuit_core.arrays import Points
 from pursuit_core.formats.cdr import LITTLE_ENDIAN
 from pursuit_core.game.senses import Sensed
 from pursuit_core.game.world import Poses
-from pursuit_nodes.ros.neighbours import BYTE_ORDERS, header_bytes
+from pursuit_nodes.ros.neighbours import header_bytes
 
 # Each array's type, and the message's numbers in one of its entries.
 _ARRAYS = (("c16", 2), ("c16", 2), ("f8", 1), ("c16", 2), ("c16", 2), ("i4", 1), ("?", 1))
+_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
 
 
 class SensedFrame(NamedTuple):
@@ -37,7 +38,7 @@ def sensed_bytes(frame: SensedFrame) -> bytes:
 
 def read_sensed(data: bytes) -> SensedFrame:
     """Raises KeyError, ValueError or struct.error for bytes that are not such a message."""
-    order, body, arrays = BYTE_ORDERS[data[:2]], data[len(LITTLE_ENDIAN) :], []
+    order, body, arrays = _ORDERS[data[:2]], data[len(LITTLE_ENDIAN) :], []
     seconds, rest, length = struct.unpack_from(order + "iII", body)
     at = 12 + length + -length % 4
     for kind, numbers in _ARRAYS:

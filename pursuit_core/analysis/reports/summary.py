@@ -10,7 +10,7 @@ from pursuit_core.analysis.metrics.measures import Measures
 from pursuit_core.analysis.metrics.touches import TOUCHES
 from pursuit_core.analysis.wording import aligned
 
-Cells = list[list[str]]  # headings, then rows
+Table = list[list[str]]  # headings, then rows
 
 # Heading, path into the measures, format and scale.
 _ROBOT_COLUMNS = (
@@ -117,7 +117,7 @@ def _geometry_facts(measures: Measures) -> list[tuple[str, str]]:
     return found
 
 
-def robot_table(measures: Measures) -> Cells:
+def robot_table(measures: Measures) -> Table:
     """Headings, and a row per robot."""
     rows = [
         [name, *(_cell(_find(robot, path), form, scale) for _, path, form, scale in _ROBOT_COLUMNS)]
@@ -141,7 +141,7 @@ def comparison_row(game: RecordedGame, measures: Measures) -> dict[str, Any]:
     return {key: row[key] for key, _, _ in _COMPARISON_COLUMNS}
 
 
-def comparison_table(rows: Sequence[dict[str, Any]]) -> Cells:
+def comparison_table(rows: Sequence[dict[str, Any]]) -> Table:
     """Headings, and those lines as text."""
     cells = [[_cell(row[key], form) for key, _, form in _COMPARISON_COLUMNS] for row in rows]
     return [[heading for _, heading, _ in _COMPARISON_COLUMNS], *cells]

@@ -13,7 +13,6 @@ from sensor_msgs import msg
 
 from pursuit_core import topics
 from pursuit_core.errors import InputError
-from pursuit_core.play.watchdog import Watchdog
 from pursuit_core.rig.file import load_rig
 from pursuit_core.rig.vision.annotate import annotate
 from pursuit_core.rig.vision.detector import Detector, Sighting
@@ -30,6 +29,7 @@ from pursuit_nodes.ros.parameters import declare
 from pursuit_nodes.ros.poses import PoseOutputs, stamp_of
 from pursuit_nodes.ros.process import spin
 from pursuit_nodes.ros.qos import PUBLISH
+from pursuit_nodes.ros.watchdog import Watchdog
 
 _PREVIEW_PERIOD, _DIAGNOSTICS_PERIOD = 0.2, 0.5  # s
 _REPORTS_JUDGED = 10  # how far back a warning of skipped frames looks
@@ -77,7 +77,7 @@ class CameraNode(GameNode):
             if self._wanted() != self.camera:
                 self.feed.close()
                 self._open()
-        if not self.frames.fresh(time.monotonic()):
+        if not self.frames.fresh:
             self.feed.look()
 
     def close(self) -> None:
@@ -117,7 +117,7 @@ class CameraNode(GameNode):
         self._process(capture.image, stamp_of(taken))
 
     def _process(self, image: Image, stamp: Time) -> None:
-        self.frames.feed(time.monotonic())
+        self.frames.feed()
         camera, (height, width) = self.rig.camera, image.shape[:2]
         self.frame_problem, robots = "", {}
         if (width, height) != (camera.width, camera.height):
@@ -130,33 +130,31 @@ class CameraNode(GameNode):
             for name in self.scenario.names:
                 if seen := robots.get(name):
                     self.poses.publish(name, stamp, seen.position, seen.yaw)
-                    self.seen[name].feed(time.monotonic())
+                    self.seen[name].feed()
                     self.misses.pop(name, None)
             if not self.frame_problem:
                 self._explain(self.detector, image, robots)
-        if not self.previewed.fresh(time.monotonic()):
+        if not self.previewed.fresh:
             self._preview(image, stamp, robots)
 
     def _explain(self, detector: Detector, image: Image, robots: dict[str, Sighting]) -> None:
-        now, marked = time.monotonic(), self.rig.robots
-        missing = [n for n, seen in self.seen.items() if not seen.fresh(now) and n in marked]
-        if missing and not self.explained.fresh(now):
-            self.explained.feed(now)
+        missing = [n for n, seen in self.seen.items() if not seen.fresh and n in self.rig.robots]
+        if missing and not self.explained.fresh:
+            self.explained.feed()
             known, self.misses = self.misses, explain_misses(detector, image, robots, missing)
             for name in self.misses.keys() - known.keys():
                 self.get_logger().warning(f"{name} is not seen: {self.misses[name]}")
 
     def _preview(self, image: Image, stamp: Time, robots: dict[str, Sighting]) -> None:
-        self.previewed.feed(time.monotonic())
+        self.previewed.feed()
         if self.raw_output.get_subscription_count():
             self.raw_output.publish(jpeg_message(image, stamp))
         if self.annotated_output.get_subscription_count():
             self.annotated_output.publish(jpeg_message(annotate(image, self.rig, robots), stamp))
 
     def _faults(self) -> list[str]:
-        awaited = f"new frame from {self.camera.source}"
-        if silence := self.frames.problems(time.monotonic(), awaited):
-            return [self.feed.problem or self.frame_problem or silence[0].text]
+        if silence := self.frames.problems(f"new frame from {self.camera.source}"):
+            return [self.feed.problem or self.frame_problem or silence[0]]
         return [problem for problem in (self.rig_problem, self.frame_problem) if problem]
 
     def _unseen(self) -> list[str]:

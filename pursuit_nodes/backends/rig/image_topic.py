@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs import msg
 
@@ -25,7 +26,6 @@ from pursuit_core.rig.vision.sources import Feed
 from pursuit_nodes.backends.rig.images import DamagedFrameError, image_of
 from pursuit_nodes.backends.rig.transport import PROFILE_VARIABLES, udp_environment, udp_profile
 from pursuit_nodes.graph.specs import RANGE
-from pursuit_nodes.ros.raw import open_node
 
 _KINDS = {f"sensor_msgs/msg/{kind.__name__}": kind for kind in (msg.Image, msg.CompressedImage)}
 _BUFFER_LIMIT = Path("/proc/sys/net/core/rmem_max")
@@ -128,6 +128,13 @@ def open_topic(camera: CameraSettings, stack: ExitStack) -> LiveCamera:
     """A topic's frames for a tool that is no node. By default it keeps to this host."""
     os.environ.setdefault(RANGE, "LOCALHOST")
     make_room_for_frames()
-    node, executor = open_node("camera_check", stack)
+    context = rclpy.Context()
+    context.init(args=[])
+    stack.callback(context.try_shutdown)
+    node = rclpy.create_node("camera_check", context=context)
+    stack.callback(node.destroy_node)
+    executor = SingleThreadedExecutor(context=context)
+    executor.add_node(node)
+    stack.callback(executor.shutdown)
     feed = TopicFeed(node, camera, lambda: None)
     return LiveCamera(feed, partial(executor.spin_once, timeout_sec=0.05), sought=True)

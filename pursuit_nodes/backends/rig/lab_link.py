@@ -2,14 +2,17 @@
 
 import os
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
-from pursuit_core.play.watchdog import Watchdog
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+
 from pursuit_core.rig.file import Rig
 from pursuit_core.rig.lab.tracker import Fix, Tracker
 from pursuit_nodes.backends.rig.lab_topics import DriveOutputs, TrackerInputs
-from pursuit_nodes.ros.raw import open_node
+from pursuit_nodes.ros.raw import RawNode
+from pursuit_nodes.ros.watchdog import Watchdog
 
 _COMMAND_PERIOD = 0.05  # s
 _GLANCE, _IN_SIGHT = 0.005, 0.25  # s
@@ -18,9 +21,10 @@ _GLANCE, _IN_SIGHT = 0.005, 0.25  # s
 class LabLink:
     """Works only inside its own calls, and publishes only in `drive`."""
 
-    def __init__(self, rig: Rig, names: Sequence[str], stack: ExitStack) -> None:
-        """Joins the graph that this shell sees, until `stack` closes."""
-        self.node, self.executor = open_node(f"pursuit_doctor_{os.getpid()}", stack)
+    def __init__(self, rig: Rig, names: Sequence[str], context: rclpy.Context) -> None:
+        self.node = RawNode(f"pursuit_doctor_{os.getpid()}", context=context)
+        self.executor = SingleThreadedExecutor(context=context)
+        self.executor.add_node(self.node)
         self.tracker = Tracker(rig.tracking, names) if rig.tracking else None
         self._inputs = TrackerInputs(self.node, self.tracker) if self.tracker else None
         self._listening = Watchdog(_IN_SIGHT)
@@ -34,12 +38,12 @@ class LabLink:
             self._inputs.connect()
         while (left := deadline - time.monotonic()) > 0:
             self.executor.spin_once(timeout_sec=left)
-        self._listening.feed(time.monotonic())
+        self._listening.feed()
 
     def look(self) -> dict[str, Fix]:
         """Each robot that the tracker sees now."""
         # After a time without listening, what has queued up is old and must be worked off.
-        self.listen(_GLANCE if self._listening.fresh(time.monotonic()) else _IN_SIGHT)
+        self.listen(_GLANCE if self._listening.fresh else _IN_SIGHT)
         return self.tracker.seen(time.monotonic() - _IN_SIGHT) if self.tracker else {}
 
     def drive(self, speeds: Mapping[str, tuple[float, float]], seconds: float) -> None:
@@ -61,3 +65,20 @@ class LabLink:
     def rivals(self, name: str) -> list[str]:
         """The other nodes that can command the robot."""
         return self._outputs.rivals(name)
+
+
+@contextmanager
+def open_lab(rig: Rig, names: Sequence[str]) -> Iterator[LabLink]:
+    """Joins the graph that this shell sees."""
+    # A context of its own survives Ctrl-C, so that the last stop can still be sent.
+    context = rclpy.Context()
+    context.init(args=[])
+    try:
+        link = LabLink(rig, names, context)
+        try:
+            yield link
+        finally:
+            link.executor.shutdown()
+            link.node.destroy_node()
+    finally:
+        context.shutdown()

@@ -1,6 +1,5 @@
 """Sets turtlesim's stage through its services: the turtles, their pens, walls and goal."""
 
-import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from importlib import import_module
@@ -10,12 +9,12 @@ from typing import Any, NamedTuple
 from std_srvs.srv import Empty
 
 from pursuit_core.errors import InputError
-from pursuit_core.play.watchdog import Watchdog
 from pursuit_core.plots.palette import GOAL_COLOUR, rgb, robot_colours
 from pursuit_nodes.backends.adapter import Body
 from pursuit_nodes.backends.turtlesim.backend import INSTALL_HINT, NAMESPACE
 from pursuit_nodes.backends.turtlesim.window import Window
 from pursuit_nodes.ros.node import GameNode
+from pursuit_nodes.ros.watchdog import Watchdog
 
 WALL_COLOUR = "#404040"
 
@@ -64,14 +63,14 @@ class TurtleStage:
             return ""
         call = self._calls[0]
         name = f"{NAMESPACE}/{call.service}"
-        if self._pending and not self._asked.fresh(time.monotonic()):
+        if self._pending and not self._asked.fresh:
             self._forget_request()
         if name not in self._clients:
             self._clients[name] = self._node.create_client(call.kind, name)
         if self._pending is None and self._clients[name].service_is_ready():
             future = self._clients[name].call_async(call.kind.Request(**call.fields))
             self._pending = self._clients[name], future
-            self._asked.feed(time.monotonic())
+            self._asked.feed()
             future.add_done_callback(self._answered)
         return name
 

@@ -242,7 +242,7 @@ def test_pose_layouts_agree_with_rosbags(kind, frame, child, x, y, little_endian
     if kind.startswith("turtlesim"):
         assert layout.read(data) == (0, 0, x, y, 1)
     else:
-        assert layout.read(data) == (7, 9, x, y, 0.5, 0, 0, math.sin(0.5), math.cos(0.5))
+        assert layout.read(data) == (7, 9, x, y, 0, 0, math.sin(0.5), math.cos(0.5))
         assert layout.frame_id(data) == frame
 
 

@@ -4,14 +4,13 @@ import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 
 from pursuit_nodes.ros.messages import Neighbours
-from pursuit_nodes.ros.neighbours import ListedPursuer, neighbours_bytes, read_neighbours
+from pursuit_nodes.ros.neighbours import Member, neighbours_bytes, read_neighbours
 
 
 @pytest.mark.parametrize("length", range(1, 10))
 def test_both_ways_at_every_alignment(length):
     team = [
-        ListedPursuer(b"p" * (length + i), (i, -i, 0.5, 0.1, 0.2, 0.3, 0.4), i + 0.5)
-        for i in range(4)
+        Member(b"p" * (length + i), (i, -i, 0.5, 0.1, 0.2, 0.3, 0.4), i + 0.5) for i in range(4)
     ]
     polygon, nearby = team[: length % 3], team[length % 5 :]
     data = neighbours_bytes(7 * 10**9 + 8, team[1:3], (0.25, 0.75), polygon, nearby)
