@@ -17,7 +17,7 @@ _MOST_NAMED = 20
 
 
 def halved(cell: Cell) -> Cell:
-    """The same starts, seeds and delay, at half the time step."""
+    """The same starts, seeds and delays, at half the time step."""
     scenario = cell.scenario
     step = scenario.time_step
     changes = {
@@ -25,6 +25,9 @@ def halved(cell: Cell) -> Cell:
         for key in ("sensing", "measured", "truth")
         if (section := getattr(scenario, key)) and section.delay is not None
     }
+    if link := scenario.sensing.link:
+        link = replace(link, delay=in_whole_steps(link.delay, step))
+        changes["sensing"] = replace(changes["sensing"], link=link)
     return replace(cell, scenario=replace(scenario, time_step=step / 2, **changes))
 
 

@@ -11,6 +11,7 @@ from pursuit_core.model.geometry import group_angle
 from pursuit_core.study.batches import batches, play
 from pursuit_core.study.design import cells
 from pursuit_core.study.records import record_of
+from pursuit_core.study.step_check import halved
 from test.core.study.test_study_command import table
 
 PAIR = parse_scenario(
@@ -27,6 +28,12 @@ PAIR = parse_scenario(
     }
 )
 TEAM = {"pursuers": 4, "speed_ratio": 0.9}
+
+
+def test_half_the_step_keeps_the_links_delay_as_it_was_played():
+    scenario = replace(PAIR, sensing={"link": {"delay": 0.13}})
+    (cell,) = cells(Study(scenario=scenario, starts="anywhere"))
+    assert halved(cell).scenario.sensing.link.delay == pytest.approx(0.1)
 
 
 def test_each_evader_keeps_its_strategy_unless_the_study_names_one():
