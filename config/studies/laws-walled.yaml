@@ -10,9 +10,9 @@ laws:
   - constant-bearing
   - {name: paper, surround_gain: 3, label: paper}
   - {name: proportional-navigation, gain: 12, look_angle: 1.3, label: proportional-navigation}
-  - {name: potential-field, spacing: 3, cohesion: 0, label: potential-field}
+  - {name: potential-field, spacing: 3, cohesion: 0.5, label: potential-field}
   - {name: voronoi, foresight: 0.4, span: 100, label: voronoi}
   - {name: angelani, repulsion: 0.7, alignment: 0, label: angelani}
   - {name: janosov, repulsion: 0.3, horizon: 4, label: janosov}
-  - {name: contain, lead: 0.45, blocking: 2.8, label: contain}
+  - {name: contain, lead: 0.65, blocking: 2.8, label: contain}
   - pack

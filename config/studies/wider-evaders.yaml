@@ -8,10 +8,10 @@ laws:
   - {name: paper, label: paper as printed}
   - constant-bearing
   - {name: paper, surround_gain: 3, label: paper}
-  - {name: proportional-navigation, gain: 12, look_angle: 1.3, label: proportional-navigation}
-  - {name: potential-field, spacing: 3, cohesion: 0, label: potential-field}
+  - {name: proportional-navigation, gain: 4, look_angle: 1.3, label: proportional-navigation}
+  - {name: potential-field, spacing: 3, cohesion: 0.5, label: potential-field}
   - {name: voronoi, foresight: 0.4, span: 100, label: voronoi}
   - {name: angelani, repulsion: 0.7, alignment: 0, label: angelani}
-  - {name: janosov, repulsion: 0.3, horizon: 4, label: janosov}
-  - {name: contain, lead: 0.65, blocking: 1.4, label: contain}
+  - {name: janosov, repulsion: 0.1, horizon: 100, label: janosov}
+  - {name: contain, lead: 0.45, blocking: 2.8, label: contain}
   - pack

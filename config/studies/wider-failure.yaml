@@ -13,5 +13,5 @@ laws:
   - {name: voronoi, foresight: 0, span: 100, label: voronoi}
   - {name: angelani, repulsion: 0.7, alignment: 0, label: angelani}
   - {name: janosov, repulsion: 0.3, horizon: 4, label: janosov}
-  - {name: contain, lead: 0.65, blocking: 2.8, label: contain}
+  - {name: contain, lead: 0.45, blocking: 1.4, label: contain}
   - pack
