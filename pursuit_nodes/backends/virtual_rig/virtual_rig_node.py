@@ -24,6 +24,8 @@ from pursuit_nodes.ros.process import spin
 from pursuit_nodes.ros.qos import NEWEST
 
 _DRIVER_DEPTH = 10  # with ROS's default settings, as another's camera driver would publish
+# Sending the first frames to a listener can stall for longer than the watchdog.
+_WARMING_FRAMES = _DRIVER_DEPTH
 
 
 class VirtualRigNode(GameNode):
@@ -44,6 +46,7 @@ class VirtualRigNode(GameNode):
         settings = load_fitting_rig(self.scenario, rig)
         self.latency = settings.virtual.camera_latency
         self.must_place, self.placed_at, self.seen_at = False, math.inf, 0
+        self.heeded_frames = 0
         # One message, drawn into again and again. Data of any other type is checked byte by byte.
         self.image = Image(height=HEIGHT, width=WIDTH, encoding="bgr8", step=3 * WIDTH)
         self.image.header.frame_id = topics.CAMERA_FRAME
@@ -62,7 +65,8 @@ class VirtualRigNode(GameNode):
             return [self.floor_problem]
         self.read_pose()
         # A frame from before the reset may still be on its way, and would show the old capture.
-        return ["waiting for the camera to see the start"] if self.seen_at < self.placed_at else []
+        ready = self.seen_at >= self.placed_at and self.heeded_frames > _WARMING_FRAMES
+        return [] if ready else ["waiting for the camera to see the start"]
 
     def on_new_game(self) -> None:
         # In a series the robots drive to their starts, as real ones must.
@@ -91,6 +95,7 @@ class VirtualRigNode(GameNode):
             message = Image(height=HEIGHT, width=WIDTH, encoding="bgr8", step=3 * WIDTH)
         message.header.stamp = now.to_msg()
         self.images.publish(message)
+        self.heeded_frames += bool(self.images.get_subscription_count())
 
 
 def main() -> int:
