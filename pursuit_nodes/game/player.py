@@ -67,6 +67,7 @@ class RobotNode(GameNode):
             return
         self._moving = True
         self.output.publish(complex(command.linear), float(command.angular))
+        self.beat_if_overdue()
 
     def tick(self) -> None:
         self.member.fail_on(self.found_problems)

@@ -16,6 +16,7 @@ from pursuit_core.errors import PursuitError
 from pursuit_core.play.member import Member, Mode, Word
 from pursuit_core.play.problems import Problem, texts
 from pursuit_core.play.roster import EXIT, LATE_WORD
+from pursuit_core.play.watchdog import Watchdog
 from pursuit_core.scenario import Scenario, load_scenario
 from pursuit_nodes.graph.specs import MAX_WATCHDOG, MIN_WATCHDOG, default_watchdog, game_file
 from pursuit_nodes.ros.messages import GameState, NodeStatus
@@ -23,6 +24,8 @@ from pursuit_nodes.ros.messages import Problem as Detail
 from pursuit_nodes.ros.parameters import declare
 from pursuit_nodes.ros.qos import NEWEST, PUBLISH
 from pursuit_nodes.ros.raw import RawNode
+
+_OVERDUE = 1.5  # periods of the heartbeat
 
 
 class GameNode(RawNode):
@@ -51,7 +54,9 @@ class GameNode(RawNode):
         self.create_subscription(GameState, topics.STATE, self._hear, NEWEST)
         # A steady clock, since a watchdog must keep running when simulated time stops.
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(min(0.1, self.timeout / 5), self._beat, clock=self.steady_clock)
+        period = min(0.1, self.timeout / 5)
+        self._beaten = Watchdog(_OVERDUE * period)
+        self.beats = self.create_timer(period, self._beat, clock=self.steady_clock)
 
     @cached_property
     def stamped(self) -> bool:
@@ -179,7 +184,13 @@ class GameNode(RawNode):
             self.status.game = state.game
         self.on_state()
 
+    def beat_if_overdue(self) -> None:
+        """For slow work that messages call for, behind which the timer would wait ever longer."""
+        if not self._beaten.fresh(time.monotonic()):
+            self._beat()
+
     def _beat(self) -> None:
+        self._beaten.feed(time.monotonic())
         self.member.beat(time.monotonic())
         self.tick()
         self.report()

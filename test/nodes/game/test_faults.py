@@ -66,6 +66,13 @@ def test_a_heartbeat_that_was_only_late_costs_no_game(rig, node):
     assert rig.state.phase == "captured"
 
 
+def test_a_player_whose_timer_waits_behind_its_frames_costs_no_game(rig):
+    rig.play(0.2)
+    rig.nodes["evader"].beats.cancel()
+    rig.until(lambda: rig.state.phase != "running")
+    assert rig.state.phase == "captured"
+
+
 def test_robots_brake_before_a_node_that_no_longer_hears_the_referee_gives_up(rig):
     rig.play(0.2)
     deaf = rig.nodes["console"]
